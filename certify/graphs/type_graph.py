@@ -1,0 +1,176 @@
+"""The type-graph: which pairs can arrive, and how often."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from certify.errors import InputError
+
+MAX_PAIRS = 20_000_000
+MAX_ROUNDS = 10**15
+
+
+@dataclass(frozen=True, eq=False)
+class TypeGraph:
+    """A multigraph with an exact arrival rate on each edge type. Make one with `build`.
+
+    Edge type `i` joins vertices `tails[i] < heads[i]` at rate `units[i] / denominator`. Types are
+    sorted and distinct: two share a pair only if their weights differ. No vertex is isolated.
+    In each of `rounds` rounds (the paper's m) one type arrives, drawn in proportion to its rate.
+    """
+
+    names: Sequence[str]
+    tails: NDArray[np.int32]
+    heads: NDArray[np.int32]
+    units: NDArray[Any]  # int64, or Python integers when their sum would overflow
+    denominator: int
+    rounds: int
+    weights: NDArray[np.float64] | None = None
+    left: int | None = None  # with two separate name sets, the vertices below this are the first
+    description: str = ""  # one line on where the graph came from and how it was read
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def build(
+        cls,
+        names: Sequence[str],
+        tails: ArrayLike,
+        heads: ArrayLike,
+        units: ArrayLike | None = None,
+        *,
+        denominator: int = 1,
+        weights: ArrayLike | None = None,
+        left: int | None = None,
+        description: str = "",
+        notes: Sequence[str] = (),
+    ) -> TypeGraph:
+        """Add up repeated records, then drop types of rate 0 and vertices without an edge.
+
+        `tails` and `heads` index `names`. `units` are whole numbers, 1 by default.
+        """
+        ends = np.asarray(tails, np.int64), np.asarray(heads, np.int64)
+        counts = np.ones(len(ends[0]), np.int64) if units is None else _whole_numbers(units)
+        values = None if weights is None else np.asarray(weights, np.float64)
+        if (ends[0] == ends[1]).any():
+            raise InputError("a type-graph has no self-loops")
+        if values is not None and not (np.isfinite(values) & (values >= 0)).all():
+            raise InputError("weights must be finite and not negative")
+        if not counts.any():
+            raise InputError("the graph is empty: it has no pair with a positive rate")
+
+        keys = np.minimum(*ends) * len(names) + np.maximum(*ends)
+        order = np.argsort(keys, kind="stable") if values is None else np.lexsort((values, keys))
+        order = order[counts[order] > 0]
+        keys = keys[order]
+        is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
+        if values is not None:
+            values = values[order]
+            is_first[1:] |= values[1:] != values[:-1]
+            values = values[is_first]
+        counts = np.add.reduceat(counts[order], np.flatnonzero(is_first))
+        require_pairs_within_limit(len(counts))
+        low, high = np.divmod(keys[is_first], len(names))
+
+        used = np.zeros(len(names), np.bool_)
+        used[low] = used[high] = True
+        new_index = (np.cumsum(used) - 1).astype(np.int32)
+        common = math.gcd(denominator, int(np.gcd.reduce(counts)))
+        total = Fraction(int(counts.sum()), denominator)
+        if total > MAX_ROUNDS:
+            raise InputError(f"the rates add up to more than the limit of {MAX_ROUNDS:.0e}")
+        return cls(
+            names=names if used.all() else [names[vertex] for vertex in np.flatnonzero(used)],
+            tails=new_index[low],
+            heads=new_index[high],
+            units=counts // common,
+            denominator=denominator // common,
+            rounds=max(1, math.floor(total + Fraction(1, 2))),
+            weights=values,
+            left=None if left is None else int(used[:left].sum()),
+            description=description,
+            notes=tuple(notes),
+        )
+
+    @property
+    def vertices(self) -> int:
+        return len(self.names)
+
+    @property
+    def types(self) -> int:
+        return len(self.tails)
+
+    @cached_property
+    def pairs(self) -> int:
+        """The number of distinct pairs of vertices that can arrive."""
+        return 1 + int(((np.diff(self.tails) != 0) | (np.diff(self.heads) != 0)).sum())
+
+    @cached_property
+    def total_units(self) -> int:
+        return int(self.units.sum())
+
+    @cached_property
+    def rates(self) -> NDArray[np.float64]:
+        """How often each type is expected to arrive in `rounds` rounds, as floats."""
+        if self.has_integral_rates:
+            return self.units.astype(np.float64) / (self.total_units // self.rounds)
+        return np.asarray(self.units / self.total_units, np.float64) * self.rounds
+
+    @cached_property
+    def has_integral_rates(self) -> bool:
+        """Whether every type is expected a whole number of times, as the paper assumes."""
+        unit, remainder = divmod(self.total_units, self.rounds)
+        return remainder == 0 and not (self.units % unit).any()
+
+    def with_rounds(self, rounds: int) -> TypeGraph:
+        """The same arrival distribution, run for another number of rounds."""
+        if not 1 <= rounds <= MAX_ROUNDS:
+            raise InputError(f"the rounds must be between 1 and {MAX_ROUNDS:.0e}, not {rounds}")
+        return replace(self, rounds=rounds)
+
+    def copies(self, count: int) -> TypeGraph:
+        """`count` disjoint copies. Vertex `v` of copy `k` is named `v#k`, from k = 1."""
+        if count < 1:
+            raise InputError(f"the number of copies must be at least 1, not {count}")
+        if count == 1:
+            return self
+        require_pairs_within_limit(self.types * count)
+        # Copies of a vertex are neighbours in the numbering, which keeps the two sides apart.
+        copy = np.arange(count)
+        return TypeGraph.build(
+            [f"{name}#{k}" for name in self.names for k in range(1, count + 1)],
+            (self.tails[:, None] * count + copy).ravel(),
+            (self.heads[:, None] * count + copy).ravel(),
+            np.repeat(self.units, count),
+            denominator=self.denominator,
+            weights=None if self.weights is None else np.repeat(self.weights, count),
+            left=None if self.left is None else self.left * count,
+            description=f"{count} copies of {self.description}",
+            notes=self.notes,
+        )
+
+    def edge_list(self) -> list[tuple[int, int, int]]:
+        """Each type as (tail, head, units), in Python integers."""
+        return list(zip(self.tails.tolist(), self.heads.tolist(), self.units.tolist(), strict=True))
+
+
+def require_pairs_within_limit(pairs: int) -> None:
+    if pairs > MAX_PAIRS:
+        raise InputError(f"the graph has {pairs:,} pairs; the limit is {MAX_PAIRS:,}")
+
+
+def _whole_numbers(units: ArrayLike) -> NDArray[Any]:
+    counts = units if isinstance(units, np.ndarray) else np.array(units, dtype=object)
+    if counts.dtype.kind == "f":
+        raise TypeError("units are whole numbers; pass a denominator for fractional rates")
+    if (counts < 0).any():
+        raise InputError("rates must not be negative")
+    fits = int(counts.max(initial=0)) * len(counts) < 2**62
+    return counts.astype(np.int64 if fits else object)
