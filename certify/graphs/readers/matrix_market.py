@@ -1,0 +1,65 @@
+"""Matrix Market files: each stored entry, or each nonzero of a dense array, is a record."""
+
+import re
+from collections.abc import Iterator
+
+from certify.errors import InputError
+from certify.graphs.readers.collector import MIRRORED_NOTE, Collector
+from certify.graphs.readers.numerals import vertex_number, whole_number
+from certify.graphs.readers.rows import words_by_line
+from certify.text import Text
+
+BANNER = re.compile(r"\s*%+ ?MatrixMarket(.*)", re.IGNORECASE)
+ZERO = re.compile(r"[-+]?(0+\.?0*|\.0+)([eE][-+]?\d+)?")
+
+
+def read(text: Text, graph: Collector) -> str:
+    banner = BANNER.match(text.head)
+    kind = set(banner[1].lower().split()) if banner else set()
+    dense, skew = "array" in kind, "skew-symmetric" in kind
+    symmetric = skew or bool(kind & {"symmetric", "hermitian"})
+    if "complex" in kind and (graph.options.rate_column or graph.options.weight):
+        raise InputError("complex values cannot be rates or weights")
+    lines = words_by_line(text, "%#")
+    line, size = next(lines, (1, []))
+    if len(size) != (2 if dense else 3):
+        raise InputError(f"line {line}: expected the matrix's size (or try --format edges)")
+    rows, columns, *stored = (whole_number(word, line) for word in size)
+    if rows != columns:
+        if symmetric:
+            raise InputError(f"line {line}: a symmetric matrix must be square")
+        graph.separate_sides()
+    if dense:
+        stored = [rows * (rows + (-1 if skew else 1)) // 2 if symmetric else rows * columns]
+    places = _dense_places(rows, columns, symmetric, skew)
+    add_mirror = symmetric and (graph.bipartite or graph.options.mirrored == "sum")
+    width = 3 if kind & {"real", "integer", "complex"} else 2
+
+    entries = 0
+    for entries, (line, words) in enumerate(lines, 1):
+        if entries > stored[0]:
+            raise InputError(f"line {line}: more entries than the {stored[0]:,} declared")
+        if dense:
+            if len(words) != 1 + ("complex" in kind):
+                raise InputError(f"line {line}: expected one value on each line")
+            words = next(places) + words
+            if all(map(ZERO.fullmatch, words[2:])):
+                continue
+        if len(words) < width:
+            raise InputError(f"line {line}: the entry is incomplete")
+        row, column = vertex_number(words[0], rows, line), vertex_number(words[1], columns, line)
+        value = words[2] if len(words) > 2 else None
+        graph.add_entry(line, row, column, value)
+        if add_mirror and row != column:
+            graph.add_entry(line, column, row, value)
+    if entries < stored[0]:
+        raise InputError(f"the file is cut short: it has {entries:,} of {stored[0]:,} entries")
+    if symmetric and not add_mirror:
+        graph.notes.append(MIRRORED_NOTE)
+    return f"Matrix Market, {rows} x {columns}{' symmetric' * symmetric}"
+
+
+def _dense_places(rows: int, columns: int, symmetric: bool, skew: bool) -> Iterator[list[str]]:
+    for column in range(1, columns + 1):
+        for row in range(column + skew if symmetric else 1, rows + 1):
+            yield [str(row), str(column)]

@@ -1,0 +1,77 @@
+"""Numbers as people type them, read exactly."""
+
+import re
+from collections.abc import Collection
+
+from certify.errors import InputError
+
+MAX_DIGITS = 100  # also the largest exponent
+
+Ratio = tuple[int, int]  # numerator and denominator; a Fraction is several times slower to make
+
+_FRACTION = re.compile(r"\+?(\d+) ?/ ?(\d+)")
+_DECIMAL = {
+    mark: re.compile(
+        rf"([-+−]?)(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}(?:[{other}'’\s]\d{{3}})+)"
+        rf"(?:[{mark}](\d*))?(?:[eE]([-+]?\d+))?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def is_number(text: str) -> bool:
+    return any(pattern.fullmatch(text) for pattern in (*_DECIMAL.values(), _FRACTION))
+
+
+def whole_number(text: str, line: int) -> int:
+    if not text.isdecimal() or len(text) > 18:
+        raise InputError(f"line {line}: expected a whole number below 10^18, not {text[:40]!r}")
+    return int(text)
+
+
+def vertex_number(text: str, vertices: int, line: int) -> str:
+    """The name of a vertex in a format that numbers them from 1."""
+    number = whole_number(text, line)
+    if not 1 <= number <= vertices:
+        raise InputError(f"line {line}: vertex {number} is outside the declared 1 to {vertices}")
+    return str(number)
+
+
+class NumberColumn:
+    """Reads the numbers of one column, all with the same decimal mark."""
+
+    def __init__(self, mark: str | None) -> None:
+        self.mark = mark
+        self.trusts_point = True  # whether 1.200, with no other clue, is 6/5
+
+    def learn_mark(self, texts: Collection[str]) -> None:
+        """Take the decimal mark from the first number that can be read in only one way."""
+        for text in () if self.mark else texts:
+            marks = [mark for mark, pattern in _DECIMAL.items() if pattern.fullmatch(text.strip())]
+            if len(marks) == 1:
+                self.mark = marks[0]
+                return
+
+    def read(self, text: str) -> Ratio:
+        """The value of a number that is not negative. The error completes "the rate '...' "."""
+        text = text.strip()
+        if len(text) > MAX_DIGITS:
+            raise InputError(f"is longer than the limit of {MAX_DIGITS} characters")
+        if not (match := _DECIMAL[self.mark or "."].fullmatch(text)):
+            if (fraction := _FRACTION.fullmatch(text)) and int(fraction[2]):
+                return int(fraction[1]), int(fraction[2])
+            if is_number(text) and not fraction:
+                raise InputError(f"does not fit the decimal mark {self.mark!r} (see --decimal)")
+            raise InputError("is not a number")
+        if self.mark is None and ("," in text or "." in text):
+            if "," in text or not self.trusts_point:
+                raise InputError("is ambiguous without --decimal point or --decimal comma")
+            self.mark = "."
+        sign, whole, places, exponent = match.groups("")
+        if abs(power := int(exponent or 0)) > MAX_DIGITS:
+            raise InputError(f"has an exponent past the limit of {MAX_DIGITS}")
+        digits = int((whole if whole.isdecimal() else re.sub(r"\D", "", whole)) + places)
+        if digits and sign not in "+":
+            raise InputError("is negative")
+        power -= len(places)
+        return (digits * 10**power, 1) if power >= 0 else (digits, 10**-power)

@@ -1,0 +1,91 @@
+"""The choices that settle how a graph is read, and their command-line flags."""
+
+import argparse
+import csv
+from dataclasses import dataclass, fields
+
+from certify.errors import InputError, unknown
+
+FORMATS = ("edges", "csv", "tsv", "mtx", "dimacs", "graphml", "gml", "pajek", "graph6", "sparse6")
+MIRRORED = ("auto", "once", "sum")
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read a graph. Whatever is left as None is worked out from the input."""
+
+    format: str | None = None  # one of FORMATS, or "matrix" for an array
+    columns: tuple[str, str] | None = None  # names, or numbers from 1, as are `rate` and `weight`
+    rate: str | None = None  # "none" gives every record rate 1
+    weight: str | None = None
+    mirrored: str = "auto"
+    bipartite: bool = False
+    header: bool | None = None
+    encoding: str | None = None
+    separator: str | None = None  # one character, or a name in SEPARATORS
+    decimal: str | None = None  # "." or ",", or a name in DECIMAL_MARKS
+    comments: str | None = None  # the characters that start a comment line, or "none"
+    skip: int = 0  # lines to ignore above a table
+
+    def __post_init__(self) -> None:
+        if self.format not in (None, "matrix", *FORMATS):
+            raise unknown("format", str(self.format), FORMATS)
+        if self.mirrored not in MIRRORED:
+            raise unknown("--mirrored choice", str(self.mirrored), MIRRORED)
+        if self.columns is not None and (len(self.columns) != 2 or "" in self.columns):
+            raise InputError("--columns takes two names or numbers, as in --columns home,away")
+        if (mark := self.separator_character) is not None and (len(mark) != 1 or mark in '"\r\n'):
+            raise InputError(f"--separator takes one character or one of {', '.join(SEPARATORS)}")
+        if self.decimal_mark not in (None, ".", ","):
+            raise InputError("--decimal takes point or comma")
+        if not 0 <= self.skip <= 10**9:
+            raise InputError("--skip takes a number of lines")
+
+    @property
+    def separator_character(self) -> str | None:
+        return self.separator and {**SEPARATORS, r"\t": "\t"}.get(self.separator, self.separator)
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return self.decimal and DECIMAL_MARKS.get(self.decimal, self.decimal)
+
+    @property
+    def ignores_rates(self) -> bool:
+        return self.rate is not None and self.rate.casefold() == "none"
+
+    @property
+    def rate_column(self) -> str | None:
+        return None if self.ignores_rates else self.rate
+
+
+def add_read_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add a flag for each field of `ReadOptions`."""
+    add = parser.add_argument_group("reading a graph file").add_argument
+    add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
+    add("--columns", type=_names, metavar="A,B", help="the pair's columns, by name or from 1")
+    add("--rate", metavar="COLUMN", help="the column or attribute of arrival rates, or none")
+    add("--weight", metavar="COLUMN", help="the column or attribute of edge weights")
+    add(
+        "--mirrored",
+        choices=MIRRORED,
+        default="auto",
+        help="count u,v and v,u once or sum them (auto: once if every record has its mirror image)",
+    )
+    add("--bipartite", action="store_true", help="the two columns are separate vertex sets")
+    add("--header", action=argparse.BooleanOptionalAction, help="the first row names the columns")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+    add("--separator", metavar="CHAR", help=f"a character, or {', '.join(SEPARATORS)}")
+    add("--decimal", metavar="MARK", help="the decimal mark: point or comma")
+    add("--comments", metavar="CHARS", help="the characters that start a comment line, or none")
+    add("--skip", type=int, default=0, metavar="N", help="ignore N lines above a table")
+
+
+def read_options(args: argparse.Namespace) -> ReadOptions:
+    """The options given by the flags of `add_read_arguments`."""
+    return ReadOptions(**{field.name: getattr(args, field.name) for field in fields(ReadOptions)})
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in next(csv.reader([text.replace("\n", " ")])))

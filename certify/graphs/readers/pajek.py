@@ -1,0 +1,74 @@
+"""Pajek files: numbered vertices with labels, then edges, adjacency lists or a matrix."""
+
+import re
+
+from certify.errors import InputError
+from certify.graphs.readers.collector import Collector
+from certify.graphs.readers.matrix_market import ZERO
+from certify.graphs.readers.numerals import is_number, vertex_number, whole_number
+from certify.graphs.readers.rows import words_by_line
+from certify.text import Text
+
+START = re.compile(r"(?:\s*+[%#].*\n)*+\s*\*(network|vertices)\b", re.IGNORECASE)
+_VERTEX_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+
+
+def read(text: Text, graph: Collector) -> str:
+    network = None
+    section = ""
+    for line, words in words_by_line(text, "%#"):
+        if not words[0].startswith("*"):
+            if section in _VERTEX_DATA:
+                continue
+            if network is None:
+                raise InputError(f"line {line}: expected '*Vertices N'")
+            network.add(section, words, line)
+        elif (keyword := words[0].lower()) != "*vertices":
+            section = keyword
+        elif section not in _VERTEX_DATA:
+            if network is not None:
+                raise InputError(f"line {line}: a second network starts; keep one in the file")
+            network, section = _Network(graph, words[1:], line), keyword
+    if network and network.cells % (network.rows * network.columns or 1):
+        raise InputError("the file is cut short: its matrix is incomplete")
+    return "Pajek"
+
+
+class _Network:
+    def __init__(self, graph: Collector, sizes: list[str], line: int) -> None:
+        self.graph = graph
+        self.vertices = whole_number(sizes[0] if sizes else "", line)
+        self.first_mode = whole_number(sizes[1], line) if len(sizes) > 1 else 0
+        if self.vertices <= self.first_mode:
+            raise InputError(f"line {line}: too few vertices are declared")
+        if self.first_mode:
+            graph.separate_sides()
+        self.rows, self.columns = self.first_mode or self.vertices, self.vertices - self.first_mode
+        self.cells = 0
+
+    def add(self, section: str, words: list[str], line: int) -> None:
+        if section == "*vertices":
+            vertex = vertex_number(words[0], self.vertices, line)
+            self.graph.labels[vertex] = words[1] if len(words) > 1 else vertex
+        elif section in ("*edges", "*arcs") and len(words) > 1:
+            value = words[2] if len(words) > 2 and is_number(words[2]) else None
+            self._add_edge(line, words[0], words[1], value)
+        elif section in ("*edgeslist", "*arcslist"):
+            for head in words[1:]:
+                self._add_edge(line, words[0], head, None)
+        elif section == "*matrix" and all(map(is_number, words)):
+            for value in words:
+                row, column = divmod(self.cells % (self.rows * self.columns), self.columns)
+                self.cells += 1
+                if not ZERO.fullmatch(value):
+                    self._add_edge(line, str(row + 1), str(self.first_mode + column + 1), value)
+        else:
+            raise InputError(f"line {line}: not a valid line of the section {section[:40]!r}")
+
+    def _add_edge(self, line: int, tail: str, head: str, value: str | None) -> None:
+        tail, head = (vertex_number(end, self.vertices, line) for end in (tail, head))
+        if self.first_mode:
+            tail, head = sorted((tail, head), key=int)
+            if not int(tail) <= self.first_mode < int(head):
+                raise InputError(f"line {line}: the edge stays within one of the two vertex sets")
+        self.graph.add_entry(line, tail, head, value)

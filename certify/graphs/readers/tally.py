@@ -1,0 +1,88 @@
+"""Exact totals by ordered pair and weight, in memory that follows the number of distinct ones."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from certify.errors import InputError
+from certify.graphs.readers.numerals import Ratio
+from certify.graphs.type_graph import MAX_PAIRS
+
+HEAD_BITS = 32
+MAX_DENOMINATOR = 10**200
+_SMALLEST_MERGE = 1 << 19
+
+
+class Arcs(NamedTuple):
+    """Ordered pairs, each packed as `tail << HEAD_BITS | head`, with their rates and weights."""
+
+    keys: NDArray[np.int64]
+    units: NDArray[Any]
+    weights: NDArray[np.float64] | None
+
+    def ends(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        return self.keys >> HEAD_BITS, self.keys & ((1 << HEAD_BITS) - 1)
+
+    def undirected(self) -> "Arcs":
+        tails, heads = self.ends()
+        return self._replace(keys=np.minimum(tails, heads) << HEAD_BITS | np.maximum(tails, heads))
+
+    def merged(self, combine: np.ufunc) -> "Arcs":
+        """One arc for each key and weight, with the units of its repeats combined."""
+        keys, units, weights = self
+        order = np.argsort(keys, kind="stable") if weights is None else np.lexsort((weights, keys))
+        keys = keys[order]
+        is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
+        if weights is not None:
+            weights = weights[order]
+            is_first[1:] |= weights[1:] != weights[:-1]
+            weights = weights[is_first]
+        units = combine.reduceat(units[order], np.flatnonzero(is_first))
+        return Arcs(keys[is_first], units, weights)
+
+
+class Tally:
+    """Adds up batches of records. Rates are whole `units` over one common `denominator`."""
+
+    def __init__(self) -> None:
+        self.denominator = 1
+        self._total = 0
+        self._parts: list[Arcs] = []
+        self._unmerged = 0
+
+    def add(self, keys: Sequence[int], rates: list[Ratio], weights: list[Ratio] | None) -> None:
+        denominator = self.denominator
+        for below in {below for _, below in rates}:
+            denominator = math.lcm(denominator, below)
+            if denominator > MAX_DENOMINATOR:
+                raise InputError("the rates have no common denominator below 10^200; round them")
+        factor, self.denominator = denominator // self.denominator, denominator
+        units = [above * (denominator // below) for above, below in rates]
+        self._total = self._total * factor + sum(units)
+        kind = np.int64 if max(self._total, factor) < 2**62 else object
+        if factor > 1:
+            self._parts = [
+                part._replace(units=part.units.astype(kind) * factor) for part in self._parts
+            ]
+        values = None if weights is None else np.array([above / below for above, below in weights])
+        self._parts.append(Arcs(np.array(keys, np.int64), np.array(units, kind), values))
+        self._unmerged += len(keys)
+        if self._unmerged > max(_SMALLEST_MERGE, len(self._parts[0].keys)):
+            self.arcs()
+
+    def arcs(self) -> Arcs:
+        """The totals so far, of which there must be some."""
+        keys, units, weights = (
+            None if column[0] is None else np.concatenate(column)
+            for column in zip(*self._parts, strict=True)
+        )
+        assert keys is not None and units is not None
+        self._parts.clear()  # frees them before the sort
+        arcs = Arcs(keys, units, weights).merged(np.add)
+        if len(arcs.keys) > 2 * MAX_PAIRS:  # each pair may be there in both directions
+            raise InputError(f"the graph has more pairs than the limit of {MAX_PAIRS:,}")
+        self._parts, self._unmerged = [arcs], 0
+        return arcs
