@@ -37,7 +37,7 @@ def maximum_matching(vertices: int, tails: ArrayLike, heads: ArrayLike) -> NDArr
     """The mate of each vertex in a maximum matching, or -1. The same input gives the same result.
 
     Edges come in any order and may be parallel. Memory is linear. Time is O(V E log V) at worst,
-    and close to linear on random graphs, meshes and real networks.
+    but far less on random graphs, meshes and real networks.
 
     >>> maximum_matching(5, [0, 1, 2, 2], [1, 2, 0, 3]).tolist()
     [1, 0, 3, 2, -1]
@@ -46,6 +46,7 @@ def maximum_matching(vertices: int, tails: ArrayLike, heads: ArrayLike) -> NDArr
     graph, forest = edmonds.allocate(vertices, len(tails))
     size = np.empty(1, np.int64)
     edmonds.match_trials(tails, heads, np.ones((1, len(tails)), np.uint8), size, graph, forest)
+    # The kernel keeps the pairs that it peeled in a list, apart from the mates of the core.
     mate = graph.mate
     peeled = size[0] - np.count_nonzero(mate != edmonds.NONE) // 2
     mate[graph.peeled_tails[:peeled]] = graph.peeled_heads[:peeled]
@@ -67,7 +68,8 @@ def tutte_berge_set(vertices: int, tails: ArrayLike, heads: ArrayLike) -> NDArra
     graph, forest = edmonds.allocate(vertices, len(tails))
     graph.mate[:] = mate.view(np.uint32)
     edges = edmonds.load_edges(tails, heads, np.ones(len(tails), np.uint8), graph)
-    edmonds.grow_forest(graph, edmonds.build_adjacency(graph, edges), forest, 1)
+    core_size = edmonds.build_adjacency(graph, edges)
+    edmonds.grow_forest(graph, core_size, forest, min_trees=np.int64(1))
     return np.flatnonzero(forest.label == edmonds.ODD)
 
 

@@ -26,7 +26,9 @@ NONE = 2**32 - 1  # no vertex; -1 when viewed as signed
 # because an optimal step has already dealt with it.
 UNREACHED, EVEN, ODD, SETTLED = range(4)
 
-# Sweeps go on while each removes this share of the edges, so together they take linear time.
+# Sweeps start if there are this many leaves to an edge, and go on while each removes this share
+# of the edges, so that together they take linear time.
+MIN_LEAF_SHARE = 1 / 16
 MIN_SWEEP_YIELD = 1 / 8
 
 
@@ -61,7 +63,7 @@ class Forest(NamedTuple):
 
 
 def allocate(vertices: int, edges: int) -> tuple[Graph, Forest]:
-    """Buffers for any graph of this size: 24 bytes an edge at most, and 55 a vertex."""
+    """Buffers for any graph of this size: 16 bytes an edge and 55 a vertex."""
 
     def indices(count: int) -> Indices:
         # Branch-free appends write one slot past the last that they keep.
@@ -106,10 +108,13 @@ def match_trials(
     """Set `sizes[t]` to the size of a maximum matching of the edges flagged in `arrived[t]`."""
     for trial in range(len(arrived)):
         edges = load_edges(tails, heads, arrived[trial], graph)
-        edges, size = _peel_leaves(graph, edges)
+        size = 0
+        if _count_leaves(graph.degree) > MIN_LEAF_SHARE * edges:
+            edges, size = _peel_leaves(graph, edges)
         if edges:
             core_size = build_adjacency(graph, edges)
             size += _match_greedily(graph, core_size, forest.label, forest.stack)
+            # A lone tree cannot augment. The cast keeps numba from compiling for a literal.
             size += grow_forest(graph, core_size, forest, np.int64(2))
         sizes[trial] = size
 
@@ -119,8 +124,7 @@ def load_edges(tails: Indices, heads: Indices, flags: NDArray[np.uint8], graph: 
     """Copy the flagged edges into `graph` and count degrees. Returns the number of edges."""
     edges = 0
     for edge in range(len(flags)):
-        graph.tails[np.uint32(edges)] = tails[edge]
-        graph.heads[np.uint32(edges)] = heads[edge]
+        graph.tails[np.uint32(edges)], graph.heads[np.uint32(edges)] = tails[edge], heads[edge]
         edges += flags[edge] != 0
     for v in range(len(graph.degree)):
         graph.degree[v] = 0
@@ -131,37 +135,43 @@ def load_edges(tails: Indices, heads: Indices, flags: NDArray[np.uint8], graph: 
 
 
 @compiled
+def _count_leaves(degree: NDArray[np.int32]) -> int:
+    leaves = 0
+    for v in range(len(degree)):
+        leaves += degree[v] == 1
+    return leaves
+
+
+@compiled
 def _peel_leaves(graph: Graph, edges: int) -> tuple[int, int]:
     """Match leaves and drop the edges they block. Returns the edges left and the pairs matched."""
     tails, heads, degree = graph.tails, graph.heads, graph.degree
     size = 0
-    while edges:
+    productive = True
+    while productive:
         kept = 0
         for edge in range(edges):
             u, v = tails[edge], heads[edge]
             degree_u, degree_v = degree[u], degree[v]
             least = min(degree_u, degree_v)
-            degree[u] = (degree_u - (least < 1)) * (least != 1)
-            degree[v] = (degree_v - (least < 1)) * (least != 1)
-            graph.peeled_tails[np.uint32(size)] = u
-            graph.peeled_heads[np.uint32(size)] = v
-            size += least == 1
-            tails[np.uint32(kept)] = u
-            heads[np.uint32(kept)] = v
+            blocked, taken = least < 1, least == 1
+            degree[u] = (degree_u - blocked) * (not taken)
+            degree[v] = (degree_v - blocked) * (not taken)
+            graph.peeled_tails[np.uint32(size)], graph.peeled_heads[np.uint32(size)] = u, v
+            size += taken
+            tails[np.uint32(kept)], heads[np.uint32(kept)] = u, v
             kept += least > 1
-        stalled = edges - kept < MIN_SWEEP_YIELD * edges
+        productive = edges - kept > MIN_SWEEP_YIELD * edges
         edges = kept
-        if stalled:
-            break
 
+    # The last sweep's matches may block edges that it had already kept.
     kept = 0
     for edge in range(edges):
         u, v = tails[edge], heads[edge]
         blocked = min(degree[u], degree[v]) < 1
         degree[u] -= blocked
         degree[v] -= blocked
-        tails[np.uint32(kept)] = u
-        heads[np.uint32(kept)] = v
+        tails[np.uint32(kept)], heads[np.uint32(kept)] = u, v
         kept += not blocked
     return kept, size
 
@@ -177,6 +187,7 @@ def build_adjacency(graph: Graph, edges: int) -> int:
         graph.core[np.uint32(core_size)] = v
         core_size += graph.degree[v] > 0
     start[len(graph.degree)] = end
+    # Each list is filled from its end, which leaves `start` where it belongs.
     for edge in range(edges):
         u, w = graph.tails[edge], graph.heads[edge]
         start[u] -= 1
@@ -188,7 +199,11 @@ def build_adjacency(graph: Graph, edges: int) -> int:
 
 @compiled
 def _match_greedily(graph: Graph, core_size: int, label: NDArray[np.uint8], leaves: Indices) -> int:
-    """Match a leaf if there is one, and otherwise guess. Returns the pairs matched."""
+    """Match a leaf if there is one, and otherwise guess. Returns the pairs matched.
+
+    Steps before the first guess are optimal, so only the vertices still open at that point are
+    labelled for the search.
+    """
     start, neighbours, degree, core = graph.start, graph.neighbours, graph.degree, graph.core
     leaf_count = 0
     for i in range(core_size):
@@ -212,6 +227,7 @@ def _match_greedily(graph: Graph, core_size: int, label: NDArray[np.uint8], leav
         if degree[v] < 1:
             continue
 
+        # Take the open neighbour of least degree. Matched ones wrap round to the largest keys.
         best = np.uint64(2**64 - 1)
         for slot in range(start[v], start[v + 1]):
             x = neighbours[slot]
@@ -232,105 +248,149 @@ def _match_greedily(graph: Graph, core_size: int, label: NDArray[np.uint8], leav
 
 
 @compiled
-def grow_forest(graph: Graph, core_size: int, forest: Forest, min_trees: int) -> int:
-    """Augment until no tree can grow or fewer than `min_trees` remain. Returns the pairs gained."""
+def grow_forest(graph: Graph, core_size: int, forest: Forest, min_trees: np.int64) -> int:
+    """Augment until no tree can grow or fewer than `min_trees` remain. Returns the pairs gained.
+
+    All trees grow breadth first from one queue. An augmentation dissolves its two trees and keeps
+    the others, so a tree that cannot grow (a Hungarian tree) is not searched again.
+    """
     start, neighbours, mate = graph.start, graph.neighbours, graph.mate
-    label, root, next_in_tree, blossom, depth, parent, bridge, contested, queued, queue, stack = (
-        forest
-    )
-    front = back = 0
-
-    def push(v, back):
-        if queued[v]:
-            return back
-        queued[v] = True
-        queue[np.uint32(back)] = v
-        return back + 1 if back + 1 < len(queue) else 0
-
-    def base_of(v):
-        while blossom[v] != v:
-            blossom[v] = blossom[blossom[v]]
-            v = blossom[v]
-        return v
-
-    def extend(v, odd, back):
-        even, tree = mate[odd], root[v]
-        label[odd], label[even] = ODD, EVEN
-        root[odd] = root[even] = tree
-        next_in_tree[even], next_in_tree[odd] = next_in_tree[tree], even
-        next_in_tree[tree] = odd
-        blossom[even], depth[even], parent[even], bridge[even] = even, depth[v] + 1, v, NONE
-        return push(even, back)
-
-    for i in range(core_size):
-        v = graph.core[i]
-        contested[v] = queued[v] = False
-        if mate[v] == NONE and label[v] == UNREACHED:
-            label[v], root[v], next_in_tree[v], blossom[v], depth[v] = EVEN, v, NONE, v, 0
-            back = push(v, back)
-    trees = back
+    label, root, contested = forest.label, forest.root, forest.contested
+    trees = _plant_trees(graph, core_size, forest)
+    front, back = 0, trees
     gained = 0
-
     while front != back and trees >= min_trees:
-        v = queue[np.uint32(front)]
-        front = front + 1 if front + 1 < len(queue) else 0
-        queued[v] = False
-        if label[v] == UNREACHED and contested[v]:
+        v = forest.queue[np.uint32(front)]
+        front = front + 1 if front + 1 < len(forest.queue) else 0
+        forest.queued[v] = False
+
+        if label[v] == EVEN:
+            for slot in range(start[v], start[v + 1]):
+                w = neighbours[slot]
+                if label[w] == UNREACHED:
+                    back = _extend_tree(forest, back, v, w, mate[w])
+                elif label[w] != EVEN:
+                    contested[w] |= root[w] != root[v]
+                elif root[w] == root[v]:
+                    back = _shrink_blossom(forest, back, v, w, mate)
+                else:
+                    for end, other in ((v, w), (w, v)):
+                        _flip_path(forest, end, other, mate)
+                        back = _dissolve_tree(forest, back, root[end])
+                    trees -= 2
+                    gained += 1
+                    break
+        elif label[v] == UNREACHED and contested[v]:
+            # An even neighbour that was once turned away will not look again, so go to it.
             contested[v] = False
             for slot in range(start[v], start[v + 1]):
                 if label[neighbours[slot]] == EVEN:
-                    contested[v] = True
-                    back = extend(neighbours[slot], v, back)
+                    back = _extend_tree(forest, back, neighbours[slot], v, mate[v])
+                    contested[v] = True  # there may be more of them
                     break
-        if label[v] != EVEN:
-            continue
-        for slot in range(start[v], start[v + 1]):
-            w = neighbours[slot]
-            if label[w] == UNREACHED:
-                back = extend(v, w, back)
-            elif label[w] != EVEN:
-                contested[w] |= root[w] != root[v]
-            elif root[w] == root[v]:
-                a, b = base_of(v), base_of(w)
-                while a != b:
-                    if depth[a] < depth[b]:
-                        a, b = b, a
-                    odd, above = mate[a], base_of(parent[a])
-                    blossom[a] = blossom[odd] = above
-                    label[odd], depth[odd], parent[odd], bridge[odd] = EVEN, depth[a], v, w
-                    back = push(odd, back)
-                    a = above
-            else:
-                for x, y in ((v, w), (w, v)):
-                    _rematch(x, y, mate, parent, bridge, stack)
-                    member = root[x]
-                    while member != NONE:
-                        label[member] = UNREACHED
-                        if contested[member]:
-                            back = push(member, back)
-                        member = next_in_tree[member]
-                trees -= 2
-                gained += 1
-                break
     return gained
 
 
 @compiled
-def _rematch(v, w, mate, parent, bridge, stack) -> None:
+def _plant_trees(graph: Graph, core_size: int, forest: Forest) -> int:
+    """Start the queue with a root for each free vertex. Returns their number."""
+    trees = 0
+    for i in range(core_size):
+        v = graph.core[i]
+        forest.contested[v] = forest.queued[v] = False
+        if graph.mate[v] == NONE and forest.label[v] == UNREACHED:
+            forest.label[v] = EVEN
+            forest.root[v] = forest.blossom[v] = forest.queue[trees] = v
+            forest.next_in_tree[v] = NONE
+            forest.depth[v] = 0
+            forest.queued[v] = True
+            trees += 1
+    return trees
+
+
+@compiled
+def _enqueue(forest: Forest, back: int, v: int) -> int:
+    """Queue `v` unless it is waiting already. Returns the new back, as its callers do."""
+    forest.queue[np.uint32(back)] = v
+    back += not forest.queued[v]
+    forest.queued[v] = True
+    return back * (back < len(forest.queue))
+
+
+@compiled
+def _extend_tree(forest: Forest, back: int, v: int, odd: int, even: int) -> int:
+    """Hang the matched pair `odd`, `even` below the even vertex `v`."""
+    root = forest.root[v]
+    forest.label[odd], forest.label[even] = ODD, EVEN
+    forest.root[odd] = forest.root[even] = root
+    forest.next_in_tree[even] = forest.next_in_tree[root]
+    forest.next_in_tree[odd] = even
+    forest.next_in_tree[root] = odd
+    forest.blossom[even] = even
+    forest.depth[even] = forest.depth[v] + 1
+    forest.parent[even], forest.bridge[even] = v, NONE
+    return _enqueue(forest, back, even)
+
+
+@compiled
+def _find_base(blossom: Indices, v: int) -> int:
+    """The base of the outermost blossom around the even vertex `v`, with path halving."""
+    while blossom[v] != v:
+        blossom[v] = blossom[blossom[v]]
+        v = blossom[v]
+    return v
+
+
+@compiled
+def _shrink_blossom(forest: Forest, back: int, v: int, w: int, mate: Indices) -> int:
+    """Merge the cycle that the edge between the even vertices `v` and `w` closes in their tree."""
+    base, other = _find_base(forest.blossom, v), _find_base(forest.blossom, w)
+    while base != other:
+        # The deeper of two bases is not their common ancestor, so it is safe to merge upwards.
+        if forest.depth[base] < forest.depth[other]:
+            base, other = other, base
+        odd, above = mate[base], _find_base(forest.blossom, forest.parent[base])
+        forest.blossom[base] = forest.blossom[odd] = above
+        forest.label[odd] = EVEN
+        forest.depth[odd] = forest.depth[base]
+        forest.parent[odd], forest.bridge[odd] = v, w
+        back = _enqueue(forest, back, odd)
+        base = above
+    return back
+
+
+@compiled
+def _flip_path(forest: Forest, v: int, w: int, mate: Indices) -> None:
+    """Match the even vertex `v` to `w`, and flip the alternating path from `v` to its root.
+
+    This is the rematching of Gabow (JACM 23, 1976), with a stack in place of its recursion.
+    """
+    parent, bridge, stack = forest.parent, forest.bridge, forest.stack
     pending = 0
     while True:
         old = mate[v]
         mate[v] = w
-        if old != NONE and mate[old] == v:
-            if bridge[v] == NONE:
-                mate[old] = parent[v]
-                v, w = parent[v], old
-            else:
-                stack[pending] = v
-                pending += 1
-                v, w = parent[v], bridge[v]
-        elif pending:
+        if old == NONE or mate[old] != v:  # the root, or a stretch that is flipped already
+            if not pending:
+                return
             pending -= 1
             v, w = bridge[stack[pending]], parent[stack[pending]]
-        else:
-            return
+        elif bridge[v] == NONE:
+            mate[old] = parent[v]
+            v, w = parent[v], old
+        else:  # the path goes round a blossom: flip away from both ends of its bridge
+            stack[pending] = v
+            pending += 1
+            v, w = parent[v], bridge[v]
+
+
+@compiled
+def _dissolve_tree(forest: Forest, back: int, root: int) -> int:
+    """Release a tree's vertices, and queue those that another tree is waiting for."""
+    v = root
+    while v != NONE:
+        forest.label[v] = UNREACHED
+        if forest.contested[v]:
+            back = _enqueue(forest, back, v)
+        v = forest.next_in_tree[v]
+    return back
