@@ -1,0 +1,244 @@
+"""Maximum matchings against networkx and rustworkx, and by Tutte-Berge witness on large graphs."""
+
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import networkx as nx
+import numpy as np
+import pytest
+import rustworkx as rx
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from benchmarks.instances import power_law, triangular_mesh
+from simulate.matching import RealizedMatcher, edmonds, maximum_matching, tutte_berge_set
+
+
+def checked_size(vertices, edges, mate):
+    """The size of `mate`, once it is seen to be a matching made of these edges."""
+    assert mate.dtype == np.int32
+    assert mate.shape == (vertices,)
+    matched = np.flatnonzero(mate != -1)
+    assert (mate[mate[matched]] == matched).all()
+    covered = edges[mate[edges[:, 0]] == edges[:, 1]]
+    assert np.array_equal(np.unique(covered), matched)
+    return len(matched) // 2
+
+
+def matching_size(vertices, edges):
+    return checked_size(vertices, edges, maximum_matching(vertices, *edges.T))
+
+
+def size_by_search_alone(vertices, edges):
+    """Search from the empty matching, since the greedy start would leave little to test."""
+    tails, heads = np.ascontiguousarray(edges.T, np.uint32)
+    graph, forest = edmonds.allocate(vertices, len(edges))
+    edmonds.load_edges(tails, heads, np.ones(len(edges), np.uint8), graph)
+    edmonds.grow_forest(graph, edmonds.build_adjacency(graph, len(edges)), forest, 2)
+    return checked_size(vertices, edges, graph.mate.view(np.int32))
+
+
+def rustworkx_size(edges):
+    graph = rx.PyGraph(multigraph=False)
+    graph.extend_from_edge_list([tuple(edge) for edge in edges.tolist()])
+    return len(rx.max_weight_matching(graph, max_cardinality=True))
+
+
+def tutte_berge_bound(vertices, edges):
+    """An upper bound on every matching, which holds whatever set the product returns."""
+    kept = np.ones(vertices, np.bool_)
+    kept[tutte_berge_set(vertices, *edges.T)] = False
+    inside = edges[kept[edges].all(axis=1)]
+    adjacency = coo_array((np.ones(len(inside)), tuple(inside.T)), shape=(vertices, vertices))
+    _, component = connected_components(adjacency, directed=False)
+    odd_components = (np.bincount(component[kept]) % 2).sum()
+    return (vertices + (~kept).sum() - odd_components) / 2
+
+
+def as_edges(pairs):
+    edges = np.array(pairs, np.int64).reshape(-1, 2)
+    return edges[edges[:, 0] != edges[:, 1]]
+
+
+def join(tails, heads):
+    return as_edges(np.column_stack(np.broadcast_arrays(tails, heads)))
+
+
+def band(n, *steps):
+    return np.vstack([join(np.arange(n - step), np.arange(step, n)) for step in steps])
+
+
+def triangles(count):
+    return np.vstack([3 * np.arange(count)[:, None] + side for side in ([0, 1], [1, 2], [2, 0])])
+
+
+def triangle_tree(count):
+    child = np.arange(1, count)
+    return np.vstack([triangles(count), join(3 * child, (child - 1) // 2 * 3 + 1 + child % 2)])
+
+
+def triangles_on_hubs(count, hubs, rng):
+    corners = 3 * np.arange(count).repeat(2)
+    return np.vstack([triangles(count), join(corners, 3 * count + rng.choice(hubs, 2 * count))])
+
+
+def nested_blossoms(layers):
+    """Each layer is an ear of two vertices, which closes an odd cycle round all before it."""
+    odd = 1 + 2 * np.arange(layers)
+    return np.vstack(
+        [join(odd, odd + 1), join(odd, np.maximum(odd - 2, 0)), join(odd + 1, odd - 1)]
+    )
+
+
+def random_regular(n, degree, rng):
+    return as_edges(rng.permutation(np.arange(n - n % 2).repeat(degree)))
+
+
+def realized(graph, rng):
+    return join(graph.tails, graph.heads)[rng.integers(graph.types, size=graph.rounds)]
+
+
+# Each makes a graph on about n vertices.
+FAMILIES = {
+    "path": lambda n, rng: band(n, 1),
+    "odd cycle": lambda n, rng: np.vstack([band(n | 1, 1), [0, (n | 1) - 1]]),
+    "strip": lambda n, rng: band(n | 1, 1, 2),
+    "star": lambda n, rng: join(np.arange(n), 0),
+    "two hubs": lambda n, rng: np.vstack([join(np.arange(2, n), hub) for hub in (0, 1)]),
+    "wheel": lambda n, rng: np.vstack([band(n, 1), join(np.arange(n), n)]),
+    "triangles": lambda n, rng: triangles(n // 3),
+    "triangle tree": lambda n, rng: triangle_tree(n // 3),
+    "triangles on hubs": lambda n, rng: triangles_on_hubs(n // 4, n // 5, rng),
+    "nested blossoms": lambda n, rng: nested_blossoms(n // 2),
+    "cubic": lambda n, rng: random_regular(n, 3, rng),
+    "sparse random": lambda n, rng: as_edges(rng.integers(n, size=(3 * n // 2, 2))),
+    "bipartite": lambda n, rng: 2 * rng.integers(n // 2, size=(2 * n, 2)) + [0, 1],
+    "mesh": lambda n, rng: realized(triangular_mesh(round(n**0.5)), rng),
+    "power law": lambda n, rng: realized(power_law(n), rng),
+}
+
+
+def shuffled(edges, rng):
+    return rng.permutation(edges.max() + 1)[rng.permutation(edges)]
+
+
+@st.composite
+def multigraphs(draw):
+    vertices = draw(st.integers(1, 24))
+    vertex = st.integers(0, vertices - 1)
+    count = draw(st.integers(0, 3 * vertices))
+    pairs = draw(st.lists(st.tuples(vertex, vertex), min_size=count, max_size=count))
+    return vertices, as_edges(pairs)
+
+
+@given(multigraphs())
+def test_agrees_with_networkx_and_rustworkx(graph):
+    vertices, edges = graph
+    expected = len(nx.max_weight_matching(nx.Graph(edges.tolist()), maxcardinality=True))
+    assert matching_size(vertices, edges) == expected == rustworkx_size(edges)
+    assert size_by_search_alone(vertices, edges) == expected
+    assert tutte_berge_bound(vertices, edges) == expected
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_small_structured_graphs_agree_with_rustworkx(family):
+    rng = np.random.default_rng(1)
+    for n in range(10, 150):
+        edges = shuffled(FAMILIES[family](n, rng), rng)
+        vertices, expected = edges.max() + 1, rustworkx_size(edges)
+        assert matching_size(vertices, edges) == expected
+        assert size_by_search_alone(vertices, edges) == expected
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_large_graphs_meet_their_tutte_berge_bound(family):
+    rng = np.random.default_rng(2)
+    in_order = FAMILIES[family](60_000, rng)
+    vertices = in_order.max() + 1
+    bound = tutte_berge_bound(vertices, in_order)
+    for edges in (in_order, shuffled(in_order, rng)):
+        assert matching_size(vertices, edges) == bound
+        assert size_by_search_alone(vertices, edges) == bound
+
+
+@pytest.mark.parametrize("vertices", [0, 3])
+def test_a_graph_without_edges_has_the_empty_matching(vertices):
+    assert maximum_matching(vertices, [], []).tolist() == [-1] * vertices
+    assert tutte_berge_set(vertices, [], []).tolist() == []
+
+
+def test_the_result_is_repeatable_and_the_input_untouched():
+    tails, heads = random_regular(1000, 3, np.random.default_rng(3)).T.astype(np.uint32, order="C")
+    before = tails.copy(), heads.copy()
+    first = maximum_matching(1000, tails, heads)
+    assert np.array_equal((tails, heads), before)
+    assert np.array_equal(maximum_matching(1000, tails, heads), first)
+
+
+@pytest.mark.parametrize("function", [maximum_matching, tutte_berge_set, RealizedMatcher])
+@pytest.mark.parametrize(
+    ("vertices", "tails", "heads", "message"),
+    [
+        (3, [0], [3], "integers in range"),
+        (3, [-1], [2], "integers in range"),
+        (3, [0.5], [2], "integers in range"),
+        (3, [1], [1], "self-loops"),
+        (3, [0, 1], [2], "same length"),
+        (-1, [], [], "between 0 and"),
+        (2**31, [], [], "between 0 and"),
+    ],
+)
+def test_bad_graphs_are_refused(function, vertices, tails, heads, message):
+    with pytest.raises(ValueError, match=message):
+        function(vertices, tails, heads)
+
+
+def test_every_subgraph_of_k5():
+    edges = as_edges(list(nx.complete_graph(5).edges))
+    arrived = (np.arange(2**10)[:, None] >> np.arange(10) & 1).astype(np.uint8)
+    sizes = RealizedMatcher(5, *edges.T).sizes(arrived)
+    assert sizes.dtype == np.int64
+    assert sizes.tolist() == [rustworkx_size(edges[row == 1]) for row in arrived]
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_reused_buffers_carry_nothing_between_trials(family):
+    rng = np.random.default_rng(4)
+    edges = shuffled(FAMILIES[family](80, rng), rng)
+    density = rng.choice([0, 0.3, 0.6, 0.8, 0.9, 1], size=(100, 1))
+    arrived = (rng.random((100, len(edges))) < density).astype(np.uint8)
+    expected = [rustworkx_size(edges[row == 1]) for row in arrived]
+    matcher = RealizedMatcher(edges.max() + 1, *edges.T)
+    assert matcher.sizes(arrived).tolist() == expected
+    assert matcher.sizes(arrived[::-1]).tolist() == expected[::-1]
+
+
+def test_matchers_in_different_threads_are_independent():
+    mesh = triangular_mesh(40)
+    arrived = (np.random.default_rng(5).random((200, mesh.types)) < 0.6).astype(np.uint8)
+
+    def run(flags):
+        return RealizedMatcher(mesh.vertices, mesh.tails, mesh.heads).sizes(flags)
+
+    with ThreadPoolExecutor(4) as pool:
+        parts = list(pool.map(run, np.split(arrived, 4)))
+    assert np.array_equal(np.concatenate(parts), run(arrived))
+
+
+def test_a_matcher_takes_under_100_bytes_a_type():
+    tails, heads = band(100_000, 1).T
+    tracemalloc.start()
+    try:
+        RealizedMatcher(100_000, tails, heads)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 100 * len(tails)
+
+
+@pytest.mark.parametrize("shape", [(2,), (1, 3), (1, 1, 2)])
+def test_flags_of_the_wrong_shape_are_refused(shape):
+    with pytest.raises(ValueError, match="expected shape"):
+        RealizedMatcher(3, [0, 1], [1, 2]).sizes(np.ones(shape, np.uint8))
