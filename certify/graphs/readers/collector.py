@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from itertools import compress, count
+from typing import Any
 
 import numpy as np
 
 from certify.errors import InputError, unknown
-from certify.graphs.readers.numerals import NumberColumn, Ratio
+from certify.graphs.readers.numerals import NumberColumn
 from certify.graphs.readers.options import ReadOptions
-from certify.graphs.readers.tally import HEAD_BITS, Arcs, Tally
+from certify.graphs.readers.tally import HEAD_BITS, Arcs, Numbers, Tally
 from certify.graphs.readers.vertices import BLANK, VertexSet
 from certify.graphs.type_graph import TypeGraph
 
@@ -35,7 +37,7 @@ class Collector:
         self._used: dict[str, str] = {}  # the attribute that gave each of "rate" and "weight"
         self._given: Counter[str] = Counter()
         self._tally = Tally()
-        self._batch: list[tuple[int, int, str, str]] = []
+        self._batch: list[Any] = []
         self._records = 0
 
     @property
@@ -47,15 +49,9 @@ class Collector:
         self.heads = VertexSet()
 
     def add(self, line: int, tail: str, head: str, rate: str = "1", weight: str = "1") -> None:
-        first, second = self.tails[tail], self.heads[head]
-        if first == BLANK or second == BLANK:
-            self.counts["records with a blank end dropped"] += 1
-        elif first == second and self.heads is self.tails:
-            self.counts["self-loops dropped"] += 1
-        else:
-            self._batch.append((line, first << HEAD_BITS | second, rate, weight))
-            if len(self._batch) == _BATCH:
-                self._flush()
+        self._batch += (line, tail, head, rate, weight)  # flat, so no objects pile up to collect
+        if len(self._batch) >= 5 * _BATCH:
+            self.flush()
 
     def add_edge(self, line: int, tail: str, head: str, attributes: Mapping[str, str]) -> None:
         """Add a record whose rate and weight, if any, are among its named attributes."""
@@ -91,9 +87,9 @@ class Collector:
         self._used = {role: name for role, name in (("rate", rate), ("weight", weight)) if name}
 
     def finish(self, description: str) -> TypeGraph:
-        self._flush()
+        self.flush()
         if not self._records:
-            dropped = "".join(f"; {what}: {count:,}" for what, count in self.counts.items())
+            dropped = "".join(f"; {what}: {times:,}" for what, times in self.counts.items())
             raise InputError(f"the graph is empty: it has no pair of two vertices{dropped}")
         self._check_attributes()
         arcs = self._tally.arcs()
@@ -113,35 +109,42 @@ class Collector:
             weights=arcs.weights,
             left=len(self.tails.names) if self.bipartite else None,
             description=", ".join([description, *details, *["two vertex sets"] * self.bipartite]),
-            notes=self.notes + [f"{what}: {count:,}" for what, count in self.counts.items()],
+            notes=self.notes + [f"{what}: {times:,}" for what, times in self.counts.items()],
         )
 
-    def _flush(self) -> None:
-        if self._batch:
-            lines, keys, rates, weights = zip(*self._batch, strict=True)
-            weighted = self.options.weight is not None
-            self._tally.add(
-                keys,
-                self._read_numbers("rate", rates, lines),
-                self._read_numbers("weight", weights, lines) if weighted else None,
-            )
-            self._records += len(keys)
-            self._batch.clear()
+    def flush(self) -> None:
+        """Number the vertices of the waiting records, and add up their rates."""
+        batch, self._batch = self._batch, []
+        tails, heads = self.tails.numbers(batch[1::5]), self.heads.numbers(batch[2::5])
+        blank = (tails == BLANK) | (heads == BLANK)
+        loops = (tails == heads) & ~blank & (not self.bipartite)
+        self.counts += Counter(
+            {"records with a blank end dropped": blank.sum(), "self-loops dropped": loops.sum()}
+        )
+        kept = ~(blank | loops)
+        if not kept.any():
+            return
+        mask = kept.tolist()
+        lines, rates, weights = (list(compress(batch[field::5], mask)) for field in (0, 3, 4))
+        self._records += len(lines)
+        self._tally.add(
+            (tails << HEAD_BITS | heads)[kept],
+            self._read_numbers("rate", rates, lines),
+            None if self.options.weight is None else self._read_numbers("weight", weights, lines),
+        )
 
-    def _read_numbers(
-        self, role: str, texts: tuple[str, ...], lines: tuple[int, ...]
-    ) -> list[Ratio]:
-        column, distinct = self.numbers[role], dict.fromkeys(texts)
+    def _read_numbers(self, role: str, texts: list[str], lines: list[int]) -> Numbers:
+        column, distinct = self.numbers[role], dict(zip(dict.fromkeys(texts), count()))
         column.learn_mark(distinct)
-        values = {}
+        values = []
         for text in distinct:
             try:
-                values[text] = column.read(text)
+                values.append(column.read(text))
             except InputError as error:
                 hint = "; --rate none ignores rates" if role == "rate" else ""
                 where = f"{self._place} {lines[texts.index(text)]}"
                 raise InputError(f"{where}: the {role} {text[:40]!r} {error}{hint}") from None
-        return list(map(values.__getitem__, texts))
+        return Numbers(values, np.fromiter(map(distinct.__getitem__, texts), np.intp))
 
     def _check_attributes(self) -> None:
         for role, wanted in (("rate", self.options.rate_column), ("weight", self.options.weight)):

@@ -11,7 +11,7 @@ from certify.graphs.readers.options import ReadOptions
 from certify.graphs.readers.rows import Row
 
 _TIME_NAMES = ("date", "time", "timestamp", "datetime", "year", "day", "t", "ts")
-_DETAIL_NAMES = (*RATE_NAMES, *VALUE_NAMES, *_TIME_NAMES)
+_DETAIL_NAMES = (*VALUE_NAMES, *_TIME_NAMES)
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|\d\d?:\d\d(:\d\d)?"
     r"|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}|[A-Za-z]{3,9} \d\d?, \d{4})([T ].*)?"
@@ -46,6 +46,7 @@ def choose_columns(names: list[str], records: list[Row], options: ReadOptions) -
         tail, head = pair
     else:
         free = [index for index in filled if index not in (rate, weight)]
+        free = [index for index in free if keys[index] not in RATE_NAMES]
         tail, head = _first_two(free, names, values, line)
     if tail == head or {tail, head} & {rate, weight}:
         raise InputError("each end of the pair needs a column of its own; see --columns")

@@ -52,6 +52,6 @@ def _detect(head: str, name: str) -> str:
             return key
     for kind, start in _UNSUPPORTED.items():
         if start.match(head):
-            raise InputError(f"{kind} is not supported; save the graph as CSV, GraphML or GML")
+            raise InputError(f"{kind} is not supported; use CSV, GraphML or GML (see --format)")
     extension = re.sub(r"\.(gz|bz2|xz)$", "", name.lower()).rpartition(".")[2]
     return next((key for key, known in READERS.items() if extension in known.extensions), "edges")

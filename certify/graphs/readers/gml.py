@@ -29,6 +29,7 @@ def read(text: Text, graph: Collector) -> str:
                 graph.add_edge(line, tail, head, fields)
             case _:
                 raise InputError(f"line {line}: a node needs an id, an edge a source and a target")
+    graph.flush()
     if nodes and (missing := set(graph.tails.names + graph.heads.names) - nodes):
         raise InputError(f"an edge ends at {min(missing)[:40]!r}, which is the id of no node")
     return "GML"

@@ -2,8 +2,11 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
+from itertools import compress
 
 from certify.errors import InputError
+from certify.graphs.readers.collector import RATE_NAMES
 from certify.graphs.readers.numerals import is_number
 from certify.graphs.readers.options import ReadOptions
 from certify.graphs.readers.rows import Row
@@ -31,7 +34,7 @@ def named_pair(names: list[str]) -> tuple[int, int] | None:
 
 def usual_width(rows: list[Row]) -> int:
     widths = Counter(len(fields) for _, fields in rows)
-    return max(widths, key=lambda width: (width > 1, widths[width]))
+    return max(widths, key=lambda width: (widths[width], width))
 
 
 def find_start(rows: list[Row], options: ReadOptions, delimited: bool) -> tuple[int, bool]:
@@ -44,23 +47,31 @@ def find_start(rows: list[Row], options: ReadOptions, delimited: bool) -> tuple[
     return titles, _is_header(rows[titles:], delimited)
 
 
+def recurs(fields: list[str], rows: list[Row], columns: Sequence[int] = (0, 1)) -> bool:
+    """Whether one of a row's names in these columns is also there in a different row."""
+    others = (other for _, other in rows if other != fields and len(other) > max(columns))
+    names = {fields[column] for column in columns} - {""}
+    return any(other[column] in names for other in others for column in columns)
+
+
 def _named_header(rows: list[Row], options: ReadOptions) -> int | None:
-    """The first row with the names that the options ask for, or with the usual ones for a pair."""
+    """The first row with the names that the options ask for, or with the usual ones."""
     asked = (*(options.columns or ()), options.rate_column, options.weight)
     wanted = {column_key(name) for name in asked if name and not name.isdecimal()}
-    for index, (_, fields) in enumerate(rows[:_MAX_TITLES]):
-        if wanted and wanted <= set(map(column_key, fields)):
+    for index, (line, fields) in enumerate(rows[:_MAX_TITLES]):
+        keys = set(map(column_key, fields))
+        if wanted and wanted <= keys:
             return index
-        if (pair := named_pair(fields)) and not any(map(is_number, fields)):
-            others = [other for _, other in rows if other != fields]
-            # "u v" is an edge if u or v is a vertex, or if it comes after rows like it.
-            names = {fields[column] for column in pair}
-            is_vertex = any(names.intersection(other[:2]) for other in others)
-            is_short = len(fields[pair[0]]) == 1
-            is_late = index > 0 and len(rows[index - 1][1]) == len(fields)
-            follows_on = is_late and rows[index - 1][0] + 1 == rows[index][0]
-            if not (is_vertex and (is_short or index)) and not (follows_on and is_short):
+        if any(map(is_number, fields)):
+            continue
+        if pair := named_pair(fields):
+            # "u v" is an edge if u or v is a vertex, or if it follows a row like it.
+            above_line, above = rows[index - 1]
+            follows = above_line == line - 1 and len(above) == len(fields) and all(above)
+            if not recurs(fields, rows, pair) and not (follows and "u" in keys):
                 return index
+        elif len(keys) == usual_width(rows) > 2 and keys.intersection(RATE_NAMES):
+            return index if not recurs(fields, rows, range(len(fields))) else None
     return None
 
 
@@ -69,7 +80,7 @@ def _count_titles(rows: list[Row]) -> int:
     width = usual_width(rows)
     numeric = all(is_number(fields[0]) for _, fields in rows[len(rows) // 2 :])
     for index, (line, fields) in enumerate(rows[:-1]):
-        alone = sum(map(bool, fields)) == 1 and (len(fields) != width or width > 2)
+        alone = sum(map(bool, fields)) == 1 < width
         set_apart = len(fields) != width and (numeric or rows[index + 1][0] > line + 1)
         if not (alone or set_apart) or is_number(fields[0]) or index == _MAX_TITLES:
             return index
@@ -77,33 +88,34 @@ def _count_titles(rows: list[Row]) -> int:
 
 
 def _is_header(rows: list[Row], delimited: bool) -> bool:
+    """Whether the first row is a header, from how it differs from the rows below."""
     line, first = rows[0]
-    below = [fields for _, fields in rows[1:] if len(fields) >= len(first) and fields != first]
-    if not below or len(first) < 2:
+    if len(first) < 2:
         return False
-    numeric = [
-        all(is_number(fields[column]) for fields in below if fields[column])
-        and any(fields[column] for fields in below)
-        for column in range(len(first))
-    ]
-    counting = [str(column) for column in range(len(first))]
-    if first[1:] == counting[:-1] and not first[0] and len(first) > 2:
-        return True  # pandas writes this above an index and columns without names
-    if first == counting and not any(is_number(name) for fields in below for name in fields[:2]):
+    below = [fields for _, fields in rows if len(fields) >= len(first) and fields != first]
+    columns = [[fields[index] for fields in below if fields[index]] for index in range(len(first))]
+    numeric = [bool(column) and all(map(is_number, column)) for column in columns]
+    counting = [str(index) for index in range(len(first))]  # how pandas names unnamed columns
+    if len(first) > 2 and first == ["", *counting[:-1]]:
         return True
+    if first == counting and below and not any(map(is_number, columns[0] + columns[1])):
+        return True
+
+    is_vertex = recurs(first, rows)
+    typical = [bool(_COLUMN_WORD.search(column_key(name))) for name in first[:2] if name]
     if any(map(is_number, first)):
-        return False
-    # Names that recur below, perhaps with other digits, are vertices.
-    shapes = {_shape(name) for fields in below for name in fields[:2] if name}
-    recurs = any(_shape(name) in shapes for name in first[:2])
-    over_numbers = [name for name, numbers in zip(first, numeric, strict=True) if name and numbers]
-    if over_numbers and (not recurs or named_pair(first)):
+        unsure = all(numeric[:2]) and all(first[:2]) and not any(map(is_number, first[:2]))
+    elif any(compress(first, numeric)) and (not is_vertex or named_pair(first)):
         return True
-    if recurs:
-        return False
-    if all(_COLUMN_WORD.search(column_key(name)) for name in first[:2] if name):
+    elif is_vertex:
+        unsure = bool(named_pair(first)) and (delimited or len(first[0]) > 1)
+    elif {*map(_shape, first[:2])} & {*map(_shape, columns[0] + columns[1])}:  # n1,n2 above n3,n4
+        unsure = (delimited or all(typical)) and first[0][-1:] + first[1][-1:] == "12"
+    elif all(typical) and (below or delimited):
         return True
-    if delimited or any(_COLUMN_WORD.search(column_key(name)) for name in first):
+    else:
+        unsure = delimited and bool(below)
+    if unsure:
         shown = ", ".join(repr(name[:30]) for name in first[:3])
         raise InputError(
             f"line {line}: {shown} may be a header or a record; pass --header or --no-header"

@@ -20,7 +20,8 @@ _DECIMAL = {
 
 
 def is_number(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern in (*_DECIMAL.values(), _FRACTION))
+    patterns = (*_DECIMAL.values(), _FRACTION)
+    return text.isdecimal() or any(pattern.fullmatch(text) for pattern in patterns)
 
 
 def whole_number(text: str, line: int) -> int:
@@ -57,6 +58,9 @@ class NumberColumn:
         text = text.strip()
         if len(text) > MAX_DIGITS:
             raise InputError(f"is longer than the limit of {MAX_DIGITS} characters")
+        whole, _, places = text.partition(self.mark) if self.mark else (text, "", "")
+        if (whole + places).isdecimal():  # the usual case, and much faster
+            return int(whole + places), 10 ** len(places)
         if not (match := _DECIMAL[self.mark or "."].fullmatch(text)):
             if (fraction := _FRACTION.fullmatch(text)) and int(fraction[2]):
                 return int(fraction[1]), int(fraction[2])

@@ -88,4 +88,6 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
 
 
 def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in next(csv.reader([text.replace("\n", " ")])))
+    return tuple(
+        name.strip() for name in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True))
+    )

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from certify.errors import InputError
 from certify.graphs.readers.collector import VALUE_NAMES, Collector
 from certify.graphs.readers.columns import Columns, choose_columns
-from certify.graphs.readers.header import column_key, find_start, named_pair, usual_width
+from certify.graphs.readers.header import column_key, find_start, named_pair, recurs, usual_width
 from certify.graphs.readers.numerals import is_number
 from certify.graphs.readers.options import SEPARATORS
 from certify.graphs.readers.rows import Row, find_separator, split_rows
@@ -26,7 +26,7 @@ def read(text: Text, graph: Collector) -> str:
     options = graph.options
     lines = islice(text.lines(), options.skip, None)
     start = list(islice(lines, _SAMPLE_LINES))
-    separator = options.separator_character
+    separator = options.separator_character or ("\t" if options.format == "tsv" else None)
     if start and (declared := _EXCEL_SEPARATOR.fullmatch(start[0])):
         separator, start[0] = separator or declared[1], "\n"
     if _KONECT_BIPARTITE.match(text.head):
@@ -53,9 +53,9 @@ def read(text: Text, graph: Collector) -> str:
         graph.notes.append(
             f"the file may be cut short: {records:,} of {declared[1]} declared edges"
         )
-    graph.notes += table.doubts(records)
+    table.note_size_line(records)
     name = next((name for name, mark in SEPARATORS.items() if mark == separator), repr(separator))
-    return f"{name}-separated {table.description()}"
+    return f"{name.replace('space', 'whitespace')}-separated {table.description()}"
 
 
 def _read_networkx(lines: Iterator[tuple[int, str]], table: "_Table") -> str:
@@ -94,7 +94,9 @@ class _Table:
         sample = [(line, [*map(str.strip, fields)]) for line, fields in islice(rows, _SAMPLE_LINES)]
         sample = self._lay_out([row for row in sample if any(row[1])], delimited)
         tail, head, rate, weight = self.columns
-        add, width, header = self.graph.add, len(self.names), self.names
+        add, width = self.graph.add, len(self.names)
+        # Files joined end to end repeat their header.
+        header = None if recurs(self.names, sample, (tail, head)) else self.names
         suspect = f"{self.marks} /`"  # a row that starts like this, or blank, needs a closer look
         records = 0
         for line, fields in chain(sample, rows):
@@ -133,6 +135,10 @@ class _Table:
         if has_header:
             last_skipped, self.names = rows.pop(0)
             self.header_line = last_skipped
+        if not rows and delimited and self.options.comments is None:  # every name is like "#tag"
+            rows = [
+                row for row in sample if row[0] > last_skipped and not _COMMENT.match(row[1][0])
+            ]
         if not rows:
             raise InputError("the graph is empty: it has a header and no records (see --no-header)")
         self.names = self.names or [""] * usual_width(rows)
@@ -147,6 +153,10 @@ class _Table:
             or any(self.is_marked(fields[1]) for _, fields in sample if len(fields) == width)
         )
         self._report_columns(padded)
+        line, first = padded[0]
+        guessed = self.options.header is None and not has_header and len(rows) > 1
+        if guessed and not any(map(is_number, first)) and not recurs(first, padded):
+            self.graph.notes.append(f"line {line} is read as a record; if it is not pass --header")
         return [row for row in sample if row[0] > last_skipped]
 
     def _header_in_comment(self, comment: Row, rows: list[Row]) -> Row | None:
@@ -196,14 +206,15 @@ class _Table:
             self.graph.counts["rows that lack their last, unused fields"] += 1
         return (fields + [""] * width)[:width]
 
-    def doubts(self, records: int) -> list[str]:
-        """A note if the first record could as well give the numbers of vertices and edges."""
+    def note_size_line(self, records: int) -> None:
+        """Warn if the first record could as well give the numbers of vertices and edges."""
         line, fields = self.first
-        vertices = str(len(self.graph.tails.names)), str(len(self.graph.tails.names) - 1)
-        if self.header_line or self.options.header is False or fields[-1] != str(records - 1):
-            return []
-        note = f"line {line} is read as a record; if it gives the graph's size pass --skip {line}"
-        return [note] if self.numeric and (fields[0] in vertices or records > 9) else []
+        if self.options.header is None and not self.header_line and fields[-1] == str(records - 1):
+            self.graph.flush()
+            named = len(self.graph.tails.names)  # perhaps with the two sizes among them
+            if fields[0].isdecimal() and float(fields[0]) >= max(named - 2, 3):
+                note = f"line {line} is read as a record; if it gives the size pass --skip {line}"
+                self.graph.notes.append(note)
 
     def description(self) -> str:
         header = f"table, header on line {self.header_line}" if self.header_line else "edge list"

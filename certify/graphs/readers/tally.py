@@ -1,7 +1,6 @@
 """Exact totals by ordered pair and weight, in memory that follows the number of distinct ones."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,13 @@ from certify.graphs.type_graph import MAX_PAIRS
 HEAD_BITS = 32
 MAX_DENOMINATOR = 10**200
 _SMALLEST_MERGE = 1 << 19
+
+
+class Numbers(NamedTuple):
+    """A batch of numbers: the distinct values, and which of them each record has."""
+
+    values: list[Ratio]
+    choices: NDArray[np.intp]
 
 
 class Arcs(NamedTuple):
@@ -49,26 +55,28 @@ class Tally:
 
     def __init__(self) -> None:
         self.denominator = 1
-        self._total = 0
+        self._bound = 0  # on the sum of all units
         self._parts: list[Arcs] = []
         self._unmerged = 0
 
-    def add(self, keys: Sequence[int], rates: list[Ratio], weights: list[Ratio] | None) -> None:
+    def add(self, keys: NDArray[np.int64], rates: Numbers, weights: Numbers | None) -> None:
         denominator = self.denominator
-        for below in {below for _, below in rates}:
+        for below in {below for _, below in rates.values}:
             denominator = math.lcm(denominator, below)
             if denominator > MAX_DENOMINATOR:
                 raise InputError("the rates have no common denominator below 10^200; round them")
         factor, self.denominator = denominator // self.denominator, denominator
-        units = [above * (denominator // below) for above, below in rates]
-        self._total = self._total * factor + sum(units)
-        kind = np.int64 if max(self._total, factor) < 2**62 else object
+        units = [above * (denominator // below) for above, below in rates.values]
+        self._bound = self._bound * factor + max(units) * len(keys)
+        kind = np.int64 if max(self._bound, denominator) < 2**62 else object
         if factor > 1:
             self._parts = [
                 part._replace(units=part.units.astype(kind) * factor) for part in self._parts
             ]
-        values = None if weights is None else np.array([above / below for above, below in weights])
-        self._parts.append(Arcs(np.array(keys, np.int64), np.array(units, kind), values))
+        values = None
+        if weights is not None:
+            values = np.array([above / below for above, below in weights.values])[weights.choices]
+        self._parts.append(Arcs(keys, np.array(units, kind)[rates.choices], values))
         self._unmerged += len(keys)
         if self._unmerged > max(_SMALLEST_MERGE, len(self._parts[0].keys)):
             self.arcs()

@@ -3,12 +3,18 @@
 import unicodedata
 from collections.abc import Mapping
 
+import numpy as np
+from numpy.typing import NDArray
+
 BLANK = -1
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b")
 
 
 def clean_name(text: str) -> str:
-    """A name without the differences that nobody can see: outer spaces and how accents are kept."""
-    return unicodedata.normalize("NFC", text.strip())
+    """A name without the differences nobody can see: kinds of spaces and of accents."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return text.strip()
 
 
 class VertexSet(dict[str, int]):
@@ -25,6 +31,9 @@ class VertexSet(dict[str, int]):
             self.names.append(name)
         self[spelling] = number = self[name]
         return number
+
+    def numbers(self, spellings: list[str]) -> NDArray[np.int64]:
+        return np.fromiter(map(self.__getitem__, spellings), np.int64, len(spellings))
 
     def relabel(self, labels: Mapping[str, str]) -> bool:
         """Use the labels as names, if that keeps the vertices apart."""
