@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from collections import Counter
 from fractions import Fraction
 
@@ -37,6 +38,7 @@ RATED = {"a-b": Fraction(3, 2), "b-c": 1200}
         ("0,1\na,b\nb,c\n", PATH),
         ("#\tsource\ttarget\n1\ta\tb\n2\tb\tc\n", PATH),
         ("a b {}\nb c {'weight': 7}\n", PATH),
+        ("u,v,rate\n1,2,1\n2,3,1\nTotal,5,2\n", NUMBERED),
         ("giver taker\n1 2\n2 3\n", NUMBERED),
         ("The edges of a path\n1 2\n2 3\n", NUMBERED),
         ("# FromNodeId\tToNodeId\n1\t2\n#4\t5\n2\t3\n", NUMBERED),
@@ -86,6 +88,7 @@ def test_tables_as_people_save_them(read, content, expected):
         ("1247658439 1 2\n1247658440 2 3\n", "times", {"columns": ("2", "3")}, NUMBERED),
         ("id,x,y\n1,a,b\n2,b,c\n", "named 'id'", {"columns": ("X", "y")}, PATH),
         ("k,x,y,z\n1,a,b,0\n2,b,c,0\n", "4 columns.*--columns", {"columns": ("x", "y")}, PATH),
+        ("n,x,y\n1,a,b\n2,b,c\n3,c,c\n", "numbers the rows", {"columns": ("x", "y")}, PATH),
         ("1 -> 2\n2 -> 3\n", "--columns", {"columns": ("1", "3")}, NUMBERED),
         ("3\n1 2\n2 3\n", "line 1.*--skip", {"skip": 1}, NUMBERED),
         ("a:b\nb:c\n", "--separator", {"separator": ":"}, PATH),
@@ -134,6 +137,7 @@ def test_bad_tables_are_refused(read, content, message):
         ("a b\na a\nb b\n", "self-loops dropped: 2"),
         ("a,b\nb,\n", "blank end dropped: 1"),
         ("u,v,weight\na,b,3\n", "'weight' not used"),
+        ("u,v,games\na,b,3\n", "'games' not used"),
         ("a b 0.5\n", "not whole numbers"),
         ("# Nodes: 9 Edges: 12\n1 2\n", "cut short"),
         ("4 3\n1 2\n2 3\n3 4\n", "--skip 1"),
@@ -185,12 +189,17 @@ def test_totals_stay_exact_across_batches(read, monkeypatch):
     assert rates(graph) == {"a-b": 40 + Fraction(1, 10**30), "b-c": 5}
 
 
+def test_comments_may_be_longer_than_the_sample(read):
+    assert rates(read("# licence\n" * 6000 + "a b\nb c\n")) == PATH
+
+
 def test_line_numbers_hold_past_the_sample(read):
     with pytest.raises(InputError, match="line 6003: the rate 'x'"):
         read('u,v,rate\n"a\nb",c,1\n' + "a,b,1\n" * 5999 + "a,b,x\n")
 
 
 NAMES = st.text(st.characters(exclude_categories=["C"]), min_size=1, max_size=6).map(clean_name)
+NAMES = NAMES.filter(lambda name: not re.match(r"[#%/].?[\s\d]|[#%][-+−.,]", name))  # comments
 RECORDS = st.tuples(NAMES, NAMES, st.decimals("0.01", 999, places=2)).filter(
     lambda record: record[0] != record[1] and all(record)
 )

@@ -17,7 +17,7 @@ from certify.graphs.type_graph import TypeGraph
 RATE_NAMES = ("rate", "count")
 VALUE_NAMES = ("weight", "value")
 MIRRORED_NOTE = "every record also has its mirror image: counted once (--mirrored sum counts both)"
-_BATCH = 1 << 16
+_BATCH = 1 << 13
 
 
 class Collector:

@@ -101,6 +101,10 @@ def _first_two(
             doubt = f"column {index + 1} looks like times"
         elif column and all(re.fullmatch(r"[-<>=:|]+|[(\[][^)\]]*", name) for name in column):
             doubt = f"column {index + 1} holds punctuation such as {column[0][:20]!r}"
+    row_numbers = [str(row) for row in range(len(values[tail]) + 1)]
+    is_index = len(row_numbers) > 3 and values[tail] in (row_numbers[1:], row_numbers[:-1])
+    if is_index and rest and not any(map(is_number, values[head] + values[rest[0]])):
+        doubt = f"column {tail + 1} numbers the rows"
     if doubt:
         shown = ", ".join(repr(name[:30]) for name in names[:12] if name) or "numbers from 1"
         raise InputError(f"line {line}: {doubt}; pick the pair with --columns A,B ({shown})")

@@ -17,7 +17,7 @@ _MAX_TITLES = 50
 _COLUMN_WORD = re.compile(
     r"(^|[\W_])(source|target|from|to|src|dst|dest|destination|origin|node|vertex|id|name|user"
     r"|item|person|player|team|home|away|left|right|head|tail|sender|receiver|first|second|start"
-    r"|end|col|column)(node)?(id)?[\W_]*[12ab]?$"
+    r"|end|col|column|date|time)(node)?(id)?[\W_]*[12ab]?$"
 )
 
 

@@ -43,9 +43,9 @@ def _delimited_rows(lines: Iterable[str], separator: str, first_line: int) -> It
         for fields in reader:
             yield line, fields
             line = first_line + reader.line_num
-    except csv.Error as error:
-        cause = f"a quotation mark is misplaced or never closed, or a field is too long ({error})"
-        raise InputError(f"line {line}: {cause.expandtabs(1)}") from None
+    except csv.Error:
+        cause = "a quotation mark is misplaced or never closed, or a field is too long"
+        raise InputError(f"line {line}: {cause}") from None
 
 
 def find_separator(lines: list[str]) -> str:

@@ -18,42 +18,43 @@ _COMMENT = re.compile(r"\s*(([#%]|//)([\s#%]|$)|```)")  # unlike "#tag", never a
 _KONECT_BIPARTITE = re.compile(r"\s*%\s*bip\b")
 _DECLARED_EDGES = re.compile(r"^(?:#.*\bEdges: *|% +(?=\d+ \d+ \d+ *$))(\d{1,18})", re.MULTILINE)
 _EXCEL_SEPARATOR = re.compile(r'"?sep=([^"\n])"?[,;\t]*\n', re.IGNORECASE)
-_WITH_ATTRIBUTES = re.compile(r"(.+?)[\s,;]+\{((?:'.*)?)\}\s*")
+_WITH_ATTRIBUTES = re.compile(r"(.*?[^\s,;])[\s,;]++\{((?:'.*)?)\}\s*")
 _ATTRIBUTE = re.compile(r"'([^']*)': (?:np\.\w+\()?'?([^,')]*)")
 
 
 def read(text: Text, graph: Collector) -> str:
-    options = graph.options
-    lines = islice(text.lines(), options.skip, None)
-    start = list(islice(lines, _SAMPLE_LINES))
+    options, table = graph.options, _Table(graph)
+    lines: Iterator[str] = islice(text.lines(), options.skip, None)
     separator = options.separator_character or ("\t" if options.format == "tsv" else None)
-    if start and (declared := _EXCEL_SEPARATOR.fullmatch(start[0])):
-        separator, start[0] = separator or declared[1], "\n"
+    preamble: list[str] = []  # the comments and blank lines above the first row
+    for line in lines:
+        if declared := _EXCEL_SEPARATOR.fullmatch(line):
+            separator, line = separator or declared[1], "\n"
+        if line.strip() and not table.is_marked(line):
+            break
+        # Quotation marks in prose need not pair up.
+        preamble.append(line.replace('"', "") if _COMMENT.match(line) else line)
+    else:
+        hint = "; if its lines are not comments pass --comments none" * bool(
+            "".join(preamble).strip()
+        )
+        raise InputError(f"the graph is empty: the file has no records{hint}")
+    start = [line, *islice(lines, _SAMPLE_LINES)]
+    content = [line for line in start if line.strip() and not table.is_marked(line)]
+    lines = chain(preamble, start, lines)
     if _KONECT_BIPARTITE.match(text.head):
         graph.separate_sides()
-    table = _Table(graph)
-    content = [line for line in start if line.strip() and not table.is_marked(line)]
-    if not content:
-        hint = "; if its lines are not comments pass --comments none" * any(map(str.strip, start))
-        raise InputError(f"the graph is empty: the file has no records{hint}")
-    if all(map(_WITH_ATTRIBUTES.fullmatch, content[:100])):
-        return _read_networkx(enumerate(chain(start, lines), options.skip + 1), table)
+    if all(map(_WITH_ATTRIBUTES.fullmatch, content)):
+        return _read_networkx(enumerate(lines, options.skip + 1), table)
+
     separator = separator or find_separator(content)
     for numbers in graph.numbers.values():  # semicolons come with locales that write 1.200,5
         numbers.trusts_point = separator != ";"
-    for index in range(start.index(content[0])):  # quotation marks in comments need not pair up
-        start[index] = (
-            start[index].replace('"', "") if _COMMENT.match(start[index]) else start[index]
-        )
-
-    rows = split_rows(chain(start, lines), separator, options.skip + 1)
-    records = table.read(rows, delimited=separator != " ")
-    declared = _DECLARED_EDGES.search("".join(start[: start.index(content[0])]))
-    if declared and records < int(declared[1]):
-        graph.notes.append(
-            f"the file may be cut short: {records:,} of {declared[1]} declared edges"
-        )
+    rows = split_rows(lines, separator, options.skip + 1)
+    records = table.read(list(islice(rows, len(preamble + start))), rows, separator != " ")
     table.note_size_line(records)
+    if (declared := _DECLARED_EDGES.search("".join(preamble))) and records < int(declared[1]):
+        graph.notes.append(f"the file may be cut short: {records} of {declared[1]} declared edges")
     name = next((name for name, mark in SEPARATORS.items() if mark == separator), repr(separator))
     return f"{name.replace('space', 'whitespace')}-separated {table.description()}"
 
@@ -70,6 +71,11 @@ def _read_networkx(lines: Iterator[tuple[int, str]], table: "_Table") -> str:
     return "networkx edge list"
 
 
+def _is_total(fields: list[str]) -> bool:
+    label, *sums = map(str.strip, fields)
+    return label in ("Total", "Totals", "TOTAL") and all(map(is_number, filter(None, sums)))
+
+
 class _Table:
     """Works out the layout from the first rows, then reads every row by it."""
 
@@ -82,26 +88,30 @@ class _Table:
         self.first: Row = (0, [])
         self.columns = Columns(0, 1, None, None)
         self.numeric = False  # whether vertices are numbers
-        self.hashtags = False  # whether a name may start with a comment mark
+        self.is_csv = False  # delimited with a header, where comments are rare
+        self.hashtags = False  # whether some names start with a comment mark
 
     def is_marked(self, text: str) -> bool:
         if self.options.comments is None and _COMMENT.match(text):
             return True
         return text.lstrip().startswith(tuple(self.marks))
 
-    def read(self, rows: Iterator[Row], delimited: bool) -> int:
-        """Add the records to the graph, and count them."""
-        sample = [(line, [*map(str.strip, fields)]) for line, fields in islice(rows, _SAMPLE_LINES)]
+    def read(self, sample: list[Row], rows: Iterator[Row], delimited: bool) -> int:
+        """Add the records in the sample and in the rows after it to the graph, and count them."""
+        sample = [(line, [*map(str.strip, fields)]) for line, fields in sample]
         sample = self._lay_out([row for row in sample if any(row[1])], delimited)
         tail, head, rate, weight = self.columns
         add, width = self.graph.add, len(self.names)
         # Files joined end to end repeat their header.
         header = None if recurs(self.names, sample, (tail, head)) else self.names
-        suspect = f"{self.marks} /`"  # a row that starts like this, or blank, needs a closer look
+        suspect = f"{self.marks} /`T"  # a row that starts like this, or blank, needs a closer look
         records = 0
         for line, fields in chain(sample, rows):
             if len(fields) != width or fields[0][:1] in suspect:
                 if not any(map(str.strip, fields)) or self._is_comment(line, fields):
+                    continue
+                if _is_total(fields):
+                    self.graph.counts["rows of totals skipped"] += 1
                     continue
                 fields = self._fit(line, fields)
             if fields == header:
@@ -136,9 +146,7 @@ class _Table:
             last_skipped, self.names = rows.pop(0)
             self.header_line = last_skipped
         if not rows and delimited and self.options.comments is None:  # every name is like "#tag"
-            rows = [
-                row for row in sample if row[0] > last_skipped and not _COMMENT.match(row[1][0])
-            ]
+            rows = [row for row in sample if row[0] > last_skipped and len(row[1]) > 1]
         if not rows:
             raise InputError("the graph is empty: it has a header and no records (see --no-header)")
         self.names = self.names or [""] * usual_width(rows)
@@ -148,9 +156,9 @@ class _Table:
         whole = [row for row, (_, fields) in zip(padded, rows, strict=True) if len(fields) >= width]
         self.columns = choose_columns(self.names, whole or padded, self.options)
         self.numeric = all(is_number(fields[0]) for _, fields in rows)
-        self.hashtags = not self.numeric and (
-            (has_header and delimited)
-            or any(self.is_marked(fields[1]) for _, fields in sample if len(fields) == width)
+        self.is_csv = has_header and delimited
+        self.hashtags = not self.numeric and any(
+            self.is_marked(fields[1]) for _, fields in sample if len(fields) == width
         )
         self._report_columns(padded)
         line, first = padded[0]
@@ -171,8 +179,10 @@ class _Table:
     def _report_columns(self, rows: list[Row]) -> None:
         self.graph.note_columns_used(*map(self._label, self.columns[2:]))
         for index, name in enumerate(self.names):
-            unnamed = not self.header_line and any(fields[index] for _, fields in rows)
-            if index not in self.columns and (unnamed or column_key(name) in VALUE_NAMES):
+            has_numbers = any(is_number(fields[index]) for _, fields in rows[:100])
+            could_be_rate = not name or (len(self.names) == 3 and self.columns.rate is None)
+            is_value = column_key(name) in VALUE_NAMES or (has_numbers and could_be_rate)
+            if index not in self.columns and is_value and not self.options.ignores_rates:
                 self.graph.note_unused([name or f"column {index + 1}"])
 
     def _label(self, column: int | None) -> str | None:
@@ -181,15 +191,19 @@ class _Table:
         return f"column {self.names[column]!r}" if self.names[column] else f"column {column + 1}"
 
     def _is_comment(self, line: int, fields: list[str]) -> bool:
-        if not self.is_marked(fields[0]):
+        name = fields[0].strip()
+        if not self.is_marked(name):
             return False
-        if self.options.comments is None and len(fields) == len(self.names) and not self.numeric:
-            plain = _COMMENT.match(fields[0])
-            if self.hashtags and not plain:
-                return False
-            if line > self.first[0] or not plain:
-                self.graph.counts["comments that could be records (see --comments)"] += 1
-        return True
+        if self.options.comments is not None or len(fields) != len(self.names):
+            return True
+        plain = _COMMENT.match(name)
+        if self.is_csv:  # only prose, or a numbered record that was commented out
+            is_record = " " not in name[1:3] and not (self.numeric and is_number(name[1:]))
+        else:
+            is_record = self.hashtags and not plain
+        if not is_record and (line > self.first[0] or not plain):
+            self.graph.counts["comments that could be records (see --comments)"] += 1
+        return not is_record
 
     def _fit(self, line: int, fields: list[str]) -> list[str]:
         """A row at the table's width, if what it lacks or has in excess cannot matter."""
