@@ -1,0 +1,57 @@
+"""Evaluating an expression in any arithmetic that has the methods of `Interval`."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from flint import arb
+
+from .expression import Expr, constant, node
+from .guards import check_time
+from .interval import Interval
+
+Number = TypeVar("Number")
+Box = Mapping[str, Interval]
+
+METHODS = {"+": "__add__", "-": "__sub__", "*": "__mul__", "/": "__truediv__"}
+METHODS |= {name: name for name in ("exp", "log", "abs", "min", "max")}
+
+
+def fold(expr: Expr, quantities: Mapping[Expr, Interval]) -> Expr:
+    """Replace each part without variables by its enclosure, ready for `evaluate`.
+
+    Afterwards every exponent is an exact rational: any other power becomes exp(v log u).
+    """
+    if expr.op in ("constant", "variable"):
+        return expr
+    if expr.op == "pi":
+        return constant(Interval.from_ball(arb.pi()))
+    if expr.op not in ("^", "diff", *METHODS):
+        return constant(quantities[expr])
+    args = [fold(arg, quantities) for arg in expr.args]
+    folded = node(expr.op, *args)
+    if expr.op == "^" and not (args[1].op == "constant" and args[1].leaf.is_exact):
+        folded = node("exp", node("*", args[1], node("log", args[0])))
+    return folded if folded.variables else constant(enclose(folded, {}))
+
+
+def evaluate(expr: Expr, point: Mapping[str, Number], lift: Callable[[Interval], Number]) -> Number:
+    """The value of a folded expression. `lift` turns a constant into the arithmetic in use."""
+    if expr.op == "constant":
+        return lift(expr.leaf)
+    if expr.op == "variable":
+        return point[expr.leaf]
+    check_time()
+    values: list[Any] = [evaluate(arg, point, lift) for arg in expr.args]
+    result: Number
+    if expr.op == "diff":
+        result = values[1]  # values[0] was computed to show that it is defined
+    elif expr.op == "^":
+        result = values[0].power(expr.args[1].leaf.lower)
+    else:
+        result = getattr(values[0], METHODS[expr.op])(*values[1:])
+    return result
+
+
+def enclose(expr: Expr, box: Box) -> Interval:
+    """Show that a folded expression is defined on all of `box`, and bound it there."""
+    return evaluate(expr, box, lambda value: value)

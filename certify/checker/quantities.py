@@ -1,0 +1,48 @@
+"""Enclosing the parts of a statement that need more than arithmetic."""
+
+from collections.abc import Mapping
+
+from flint import fmpq
+
+from .evaluation import fold
+from .exact_values import offline_optimum, online_optimum
+from .expression import Expr
+from .guards import require
+from .instance import Instance
+from .interval import Interval
+from .natural_lp import natural_lp
+from .ode import ode_value
+from .parser import SHARP_RATIOS
+from .sharp_ratio import sharp_ratio
+
+
+def enclose_quantity(quantity: Expr, known: Mapping[Expr, Interval], witness: object) -> Interval:
+    args = [fold(arg, known) for arg in quantity.args]
+    if quantity.op == "ode":
+        slope, start, time = args
+        return ode_value(slope, quantity.leaf, start.leaf, time.leaf, witness)
+    if quantity.op in SHARP_RATIOS:
+        rho, eps = map(exact_argument, args)
+        return sharp_ratio(rho, eps, quantity.op == "sharp_perfect", witness)
+    instance = instance_of(quantity, args)
+    if quantity.op in ("lp", "finite_lp"):
+        return natural_lp(instance, quantity.op == "finite_lp", witness)
+    require(witness is None, "an exact value takes no witness")
+    optimum = {"online": online_optimum, "offline": offline_optimum}[quantity.op]
+    return Interval.exactly(optimum(instance))
+
+
+def exact_argument(argument: Expr) -> fmpq:
+    value: Interval = argument.leaf
+    require(value.is_exact, "its arguments must be rational")
+    return value.lower
+
+
+def instance_of(quantity: Expr, args: list[Expr]) -> Instance:
+    """The quantity's graph, with the number of rounds from its second argument if it has one."""
+    instance: Instance = quantity.leaf
+    if not args:
+        return instance
+    rounds = exact_argument(args[0])
+    require(rounds.q == 1 and rounds > 0, "the rounds must be a positive whole number")
+    return instance._replace(rounds=int(rounds.p))
