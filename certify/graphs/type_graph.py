@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -87,7 +88,7 @@ class TypeGraph:
         if total > MAX_ROUNDS:
             raise InputError(f"the rates add up to more than the limit of {MAX_ROUNDS:.0e}")
         return cls(
-            names=names if used.all() else [names[vertex] for vertex in np.flatnonzero(used)],
+            names=names if used.all() else list(compress(names, used.tolist())),
             tails=new_index[low],
             heads=new_index[high],
             units=counts // common,
@@ -128,12 +129,6 @@ class TypeGraph:
         """Whether every type is expected a whole number of times, as the paper assumes."""
         unit, remainder = divmod(self.total_units, self.rounds)
         return remainder == 0 and not (self.units % unit).any()
-
-    def with_rounds(self, rounds: int) -> TypeGraph:
-        """The same arrival distribution, run for another number of rounds."""
-        if not 1 <= rounds <= MAX_ROUNDS:
-            raise InputError(f"the rounds must be between 1 and {MAX_ROUNDS:.0e}, not {rounds}")
-        return replace(self, rounds=rounds)
 
     def copies(self, count: int) -> TypeGraph:
         """`count` disjoint copies. Vertex `v` of copy `k` is named `v#k`, from k = 1."""

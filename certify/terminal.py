@@ -1,0 +1,36 @@
+"""Plain text for an 80-column terminal or a pipe. Control characters are never passed on."""
+
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+
+WIDTH = 80
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with whatever a terminal would act on written as an escape."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def wrapped(text: str, indent: int = 0, first: str = "") -> list[str]:
+    """Lines indented by `indent`, the first of which starts with `first` in that space."""
+    return textwrap.wrap(
+        printable(" ".join(text.split())),
+        WIDTH,
+        initial_indent=first.ljust(indent),
+        subsequent_indent=" " * indent,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def table(rows: Iterable[Sequence[str]], alignments: str) -> list[str]:
+    """Aligned columns. `alignments` has a "<" or ">" for each."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(len(row[column]) for row in cells) for column in range(len(alignments))]
+    layouts = [f"{side}{width}" for side, width in zip(alignments, widths, strict=True)]
+    return ["  ".join(map(format, row, layouts)).rstrip() for row in cells]
+
+
+def note(text: str) -> None:
+    print(*wrapped(text, 6, "note:"), sep="\n", file=sys.stderr)
