@@ -40,9 +40,9 @@ class Claim:
     body: dict[str, Any]  # the claim as a certificate holds it, with just the definitions it uses
     symbolic: dict[str, str]  # each variable's domain, if the claim is one for sympy
 
-    def context(self) -> list[str]:
+    def context(self, brief: bool = False) -> list[str]:
         """Phrases for the variables' ranges and for the definitions, without which it is vague."""
-        return describe_context(self.body, self.symbolic)
+        return describe_context(self.body, self.symbolic, brief)
 
 
 @dataclass

@@ -34,11 +34,16 @@ def verdict_lines(verdicts: Verdicts) -> Iterator[str]:
             yield from claim_lines(result)
         yield ""
     yield from wrapped(GRADES)
+    yield from wrapped(tally(verdicts))
+
+
+def tally(verdicts: Verdicts) -> str:
     counts = Counter(result.verdict for result in verdicts.results.values())
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
+    kinds = ("proved", "refuted", "assumed", "undecided")
+    totals = ", ".join(f"{counts[kind]} {kind}" for kind in kinds if counts[kind])
     surprises = [name for name, result in verdicts.results.items() if not result.as_expected]
     outcome = f"NOT AS EXPECTED: {', '.join(surprises)}" if surprises else "All as expected"
-    yield from wrapped(f"{len(verdicts.results)} claims: {tally}. {outcome}.")
+    return f"{len(verdicts.results)} claim{'s' * (len(verdicts.results) > 1)}: {totals}. {outcome}."
 
 
 def claim_lines(result: ClaimResult, in_full: bool = False) -> Iterator[str]:
@@ -46,7 +51,7 @@ def claim_lines(result: ClaimResult, in_full: bool = False) -> Iterator[str]:
     label = result.verdict if result.as_expected else result.verdict.upper()
     yield from wrapped(f"{claim.id} ({claim.source})" if claim.source else claim.id, INDENT, label)
     details = [claim.statement]
-    details += [part for part in claim.context() if in_full or not _is_long_glossary(part)]
+    details += claim.context(brief=not in_full)
     details.append(claim.about)
     if result.counterexample:
         point = ", ".join(f"{name} = {value}" for name, value in result.counterexample.items())
@@ -64,10 +69,6 @@ def claim_lines(result: ClaimResult, in_full: bool = False) -> Iterator[str]:
         details.append(f"expected: {claim.expected}")
     for detail in details:
         yield from wrapped(detail, INDENT)
-
-
-def _is_long_glossary(phrase: str) -> bool:
-    return phrase.startswith("where") and len(phrase) > 130
 
 
 def tree_lines(verdicts: Verdicts, root: str) -> Iterator[str]:
@@ -102,16 +103,20 @@ def check_lines(report: CheckReport) -> Iterator[str]:
     yield f"{len(report.accepted)} accepted, {len(report.rejected)} rejected."
 
 
-def census_lines(result: Census) -> Iterator[str]:
-    rows = [("ratio", "graph6", "vertices", "m", "edges")]
+def census_rows(result: Census) -> list[tuple[str, ...]]:
+    """The edges are listed only for multigraphs, as graph6 does not hold their rates."""
+    rows: list[tuple[str, ...]] = [("ratio", "graph6", "vertices", "m", "edges")]
     for graph in result.hardest:
         edges = " ".join(f"{u}{v}" + (f"x{r}" if r > 1 else "") for u, v, r in graph.edges)
-        is_simple = all(rate == 1 for _, _, rate in graph.edges)
         size = str(graph.vertices), str(sum(rate for _, _, rate in graph.edges))
-        rows.append((decimal(graph.ratio, 6), graph.graph6, *size, "" if is_simple else edges))
-    if not any(row[4] for row in rows[1:]):
-        rows[0] = (*rows[0][:4], "")
-    yield from table(rows, "<<>><")
+        rows.append((decimal(graph.ratio, 6), graph.graph6, *size, edges))
+    has_rates = any(rate > 1 for graph in result.hardest for _, _, rate in graph.edges)
+    return rows if has_rates else [row[:-1] for row in rows]
+
+
+def census_lines(result: Census) -> Iterator[str]:
+    rows = census_rows(result)
+    yield from table(rows, "<<>><"[: len(rows[0])])
     yield from wrapped(
         f"{result.graphs:,} graphs. {result.evaluated:,} needed E[OPT]; an exact bound ruled out "
         "the rest. Ratios are cut to 6 places here, and exact with --json."

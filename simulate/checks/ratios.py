@@ -1,0 +1,127 @@
+"""Cross-checks of the theorems' ratios and of the exact values."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+import certify
+from certify.graphs import explicit, load_graph
+from certify.paper import THEOREMS, evaluate, stated_bound
+from simulate.checks.lab import Check, Lab
+from simulate.policies import Tuning
+from simulate.statistics import Estimate
+
+# (name, copies). The general ones have no perfect matching; the first three have LP* near n.
+PERFECT = [("complete:30", 1), ("bipartite:20,20", 1), ("regular:8,100", 1), ("sunflower:20", 1)]
+PERFECT += [("greedy-hard:36", 1), ("complete:4", 50)]
+GENERAL = [("bipartite:20,25", 1), ("complete:31", 1), ("complete:5", 20)]
+GENERAL += [("karate", 1), ("lesmis", 1)]
+HARD_SIZES = {100: 2000, 10**4: 100, 10**6: 10}  # n -> trials
+K4_COPIES = 500
+
+
+def k4_values(lab: Lab) -> Iterator[Check]:
+    exact, run = certify.exact("complete:4"), lab.measure("complete:4", "optimal", 2_000_000)
+    for name, quantity, estimate, value in (
+        ("online", "E[optimal]", run.value(), exact.online),
+        ("offline", "E[OPT]", run.opt(), exact.offline),
+    ):
+        claim = f"theorem-4.1.{name}"
+        yield Check(f"k4-{name}", claim, "complete:4", quantity, estimate, "==", float(value))
+
+
+def copies_of_k4(lab: Lab) -> Iterator[Check]:
+    """Greedy is the best policy in the limit, so its ratio approaches the certified one."""
+    run = lab.measure(load_graph("complete:4", copies=K4_COPIES), "greedy", 20_000)
+    # A copy's arrivals are within 1/copies of Poisson in total variation, and it is worth up to 2.
+    top, bottom = (Estimate(e.mean, e.low - 2, e.high + 2) for e in (run.value(), run.opt()))
+    ratio = Estimate(top.mean / bottom.mean, top.low / bottom.high, top.high / bottom.low)
+    limit = float(evaluate("copy_waiting/copies_offline", {"t": 1}).lower)
+    instance = _label("complete:4", K4_COPIES)
+    yield Check("k4-copies", "copies.limit", instance, "greedy/OPT", ratio, "==", limit)
+
+
+def suggested_value(lab: Lab) -> Iterator[Check]:
+    doubled = [(u, v, 2) for u, v, _ in explicit(load_graph("regular:3,60")).edge_list()]
+    for label, graph in (
+        ("complete:30",) * 2,
+        ("lesmis",) * 2,
+        ("regular:3,60 at rate 2", doubled),
+    ):
+        run = lab.measure(graph, "suggested", 60_000, opt=False)
+        rounds, share = run.structure.graph.rounds, 1 / run.structure.matching_size
+        expected = 1 - (1 - 1 / rounds) ** rounds
+        estimate = run.value().scaled(share)
+        yield Check("suggested", "theorem-2.3", label, "suggested/n", estimate, "==", expected)
+
+
+def greedy_falls(lab: Lab) -> Iterator[Check]:
+    """Each step up in n at least halves the distance to 1/2, and the proof's bound holds.
+
+    With so few trials only Student's interval says anything. Each is a sum of n/2 small steps.
+    """
+    shares = {}
+    for n, trials in HARD_SIZES.items():
+        run = lab.measure(f"greedy-hard:{n}", "greedy", trials, opt=False, engine="blocks")
+        shares[n] = run.moments.student({0: 1}, lab.spend()).scaled(1 / n)
+    sizes = list(shares)
+    bounds = [("falls", n, "<=", (shares[less].high + 1 / 2) / 2) for less, n in pairwise(sizes)]
+    bounds += [("ceiling", n, "<=", greedy_ceiling(n)) for n in sizes[1:]]
+    bounds += [("floor", n, ">=", 1 / 2) for n in sizes]
+    for name, n, relation, bound in bounds:
+        instance = f"greedy-hard:{n}"
+        yield Check(
+            f"greedy-{name}", "theorem-2.2", instance, "greedy/n", shares[n], relation, bound
+        )
+
+
+def greedy_ceiling(n: int) -> float:
+    """The bound on Greedy / n in the proof of Theorem 2.2, at the best length of its first part."""
+    rounds = n * n / 4 + n * math.sqrt(n)
+    early = rounds / math.pow(n, 0.75)
+    return 1 / 2 + early * math.sqrt(n) / rounds + rounds / (early * n + 2 * rounds)
+
+
+def boosted_ratio(lab: Lab) -> Iterator[Check]:
+    for case, instances in (("perfect", PERFECT), ("general", GENERAL)):
+        yield from _boosted(lab, f"boosted-{case}", THEOREMS["paper", case], instances, Tuning())
+
+
+def sharp_ratio(lab: Lab) -> Iterator[Check]:
+    instances = [*PERFECT[2:4], *GENERAL[:1], *GENERAL[3:4]]
+    claim = THEOREMS["sharp", "general"]
+    yield from _boosted(lab, "boosted-sharp", claim, instances, Tuning(parameters="sharp"))
+
+
+def weighted_ratio(lab: Lab) -> Iterator[Check]:
+    graph = explicit(load_graph("bipartite:8,8"))
+    weights = np.random.RandomState(0).randint(1, 11, graph.types).astype(np.float64) ** 2
+    ratio = lab.measure(replace(graph, weights=weights), "weighted", 10_000).ratio()
+    bound, instance = float(stated_bound("theorem-2.3")), "bipartite:8,8 with weights"
+    yield Check("weighted", "theorem-2.3", instance, "weighted/OPT", ratio, ">=", bound)
+
+
+def finite_lp(lab: Lab) -> Iterator[Check]:
+    for name, copies in (("karate", 1), ("lesmis", 1), ("path:2", 10)):
+        graph = load_graph(name, copies=copies)
+        opt, bound = lab.measure(graph, "greedy", 100_000).opt(), certify.lp(graph, finite=True)
+        claim, instance = "erratum-3.corrected", _label(name, copies)
+        yield Check("finite-lp", claim, instance, "E[OPT]", opt, "<=", float(bound.upper))
+
+
+def _boosted(
+    lab: Lab, name: str, claim: str, instances: list[tuple[str, int]], tuning: Tuning
+) -> Iterator[Check]:
+    for graph, copies in instances:
+        ratio = lab.measure(
+            load_graph(graph, copies=copies), "boosted", 40_000, tuning=tuning
+        ).ratio()
+        bound = float(stated_bound(claim))
+        yield Check(name, claim, _label(graph, copies), "boosted/OPT", ratio, ">=", bound)
+
+
+def _label(name: str, copies: int) -> str:
+    return name if copies == 1 else f"{name} x{copies}"

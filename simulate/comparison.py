@@ -1,0 +1,173 @@
+"""Comparing policies on one graph, on the same arrivals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from certify.errors import InputError
+from certify.graphs import load_graph
+from simulate.guarantees import Guarantee, guarantee
+from simulate.planning import BLOCK_POLICIES, Entrant, make_task, prefers_blocks
+from simulate.policies import POLICIES, OwnPolicy, Switch, Tuning, choose_switch, require_known
+from simulate.rules import weights_of
+from simulate.sampling import Sampling, sample
+from simulate.statistics import Estimate, Moments
+from simulate.structure import Info, Structure, describe
+from simulate.tasks import EdgeTask
+
+MAX_SWEEP_POINTS = 101
+
+
+@dataclass(frozen=True)
+class PolicyResult:
+    value: Estimate  # of the matching's size, or weight
+    ratio: Estimate | None  # of E[value] / E[OPT]
+    guarantee: Guarantee | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        ratio = self.ratio or (None, None, None)
+        return {
+            **self.value._asdict(),
+            **dict(zip(("ratio", "ratio_low", "ratio_high"), ratio, strict=True)),
+            "guarantee": self.guarantee and self.guarantee._asdict(),
+        }
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Simulated values. Only the guarantees are proved."""
+
+    graph: Info
+    sampling: Sampling
+    trials: int
+    opt: Estimate | None
+    policies: dict[str, PolicyResult]
+    best: str
+    tied: tuple[str, ...]  # those that a paired interval does not separate from the best
+    switch: Switch | None = None  # Boosted's, if it ran
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "trials": self.trials,
+            "seed": self.sampling.seed,
+            "confidence": self.sampling.confidence,
+            "opt": self.opt and self.opt._asdict(),
+            "policies": {name: result.as_json() for name, result in self.policies.items()},
+            "best": self.best,
+            "tied": list(self.tied),
+            "rho": self.switch and float(self.switch.rho),
+            "graph": self.graph.as_json(),
+        }
+
+
+def run(
+    graph: object,
+    policies: str | Iterable[str] | None = None,
+    *,
+    own: Mapping[str, OwnPolicy] | None = None,
+    tuning: Tuning | None = None,
+    **sampling: Any,
+) -> Comparison:
+    """Simulate Greedy, the named `policies` and your `own`. Other keywords are those of `Sampling`.
+
+    >>> result = run("complete:4", ["optimal"], trials=20_000)
+    >>> round(result.policies["optimal"].ratio.mean, 2)
+    0.85
+    """
+    settings, tuning, own = Sampling(**sampling), tuning or Tuning(), own or {}
+    listed = policies.split(",") if isinstance(policies, str) else policies
+    names = [name.strip() for name in listed or ()]
+    for name in names:
+        require_known(name)
+    if clash := POLICIES.keys() & own.keys():
+        raise InputError(f"{min(clash)!r} is a built-in policy; give yours another name")
+    structure = Structure(load_graph(graph))
+    info = describe(structure)
+    names = ["greedy", *(_usual_policies(structure, info, settings) if policies is None else names)]
+
+    switch = choose_switch(structure, tuning) if "boosted" in names else None
+    tuning = replace(tuning, rho=switch.rho) if switch else tuning
+    entrants = {name: Entrant(name, tuning) for name in names}
+    entrants |= {name: Entrant(policy, tuning) for name, policy in own.items()}
+    result = _compare(structure, entrants, settings)
+    results = {
+        name: replace(outcome, guarantee=guarantee(name, info, switch))
+        for name, outcome in result.policies.items()
+    }
+    return replace(result, policies=results, switch=switch)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Boosted Suggested Matching at several rho. The comparison's policies are named by rho."""
+
+    comparison: Comparison
+
+    @property
+    def points(self) -> dict[float, PolicyResult]:
+        return {float(rho): result for rho, result in self.comparison.policies.items()}
+
+    @property
+    def best_rho(self) -> float:
+        return float(self.comparison.best)
+
+    def as_json(self) -> dict[str, Any]:
+        data = self.comparison.as_json()
+        points = [{"rho": rho, **result.as_json()} for rho, result in self.points.items()]
+        best = {"best_rho": self.best_rho, "tied": [float(rho) for rho in self.comparison.tied]}
+        shared = {key: data[key] for key in ("trials", "seed", "confidence", "opt", "graph")}
+        return shared | best | {"points": points}
+
+
+def sweep(graph: object, points: int = 21, **sampling: Any) -> Sweep:
+    """Boosted at `points` evenly spaced rho from 0 (Greedy) to 1 (Suggested Matching)."""
+    if not 2 <= points <= MAX_SWEEP_POINTS:
+        raise InputError(f"points must be between 2 and {MAX_SWEEP_POINTS}, not {points}")
+    rhos = (Fraction(step, points - 1) for step in range(points))
+    entrants = {f"{float(rho):.4g}": Entrant("boosted", Tuning(rho)) for rho in rhos}
+    return Sweep(_compare(Structure(load_graph(graph)), entrants, Sampling(**sampling)))
+
+
+def _usual_policies(structure: Structure, info: Info, sampling: Sampling) -> list[str]:
+    if prefers_blocks(structure, sampling):
+        return list(BLOCK_POLICIES)
+    is_tiny = info.vertices <= 12 and info.rounds * structure.graph.types <= 20_000
+    extras = ["weighted"] * (info.weighted and sampling.opt) + ["optimal"] * is_tiny
+    return ["suggested", "boosted", "priced", *extras]
+
+
+def _compare(
+    structure: Structure, entrants: Mapping[str, Entrant], sampling: Sampling
+) -> Comparison:
+    task = make_task(structure, entrants.values(), sampling)
+    risk, opt = 1 - sampling.confidence, len(entrants)
+    heaviest = weights_of(task.graph).max() if isinstance(task, EdgeTask) else 1
+    most = structure.matching_size * float(heaviest)
+
+    def value(moments: Moments, index: int) -> Estimate:
+        return moments.student({index: 1}, risk).within(0, most)
+
+    def ratio(moments: Moments, index: int) -> Estimate | None:
+        return moments.ratio(index, opt, risk).within(0, 1) if sampling.opt else None
+
+    def width(moments: Moments) -> float:
+        """Of the widest interval for a ratio or, without OPT, for a mean over the mean itself."""
+        means = (value(moments, index) for index in range(opt))
+        shares = (ratio(moments, i) or m.scaled(1 / (m.mean or 1)) for i, m in enumerate(means))
+        return max(share.high - share.low for share in shares)
+
+    moments = sample(task, sampling, width)
+    best, names = max(range(opt), key=moments.sums.__getitem__), list(entrants)
+    others = (index for index in range(opt) if index != best)
+    return Comparison(
+        describe(structure),
+        sampling,
+        moments.trials,
+        value(moments, opt) if sampling.opt else None,
+        {name: PolicyResult(value(moments, i), ratio(moments, i)) for i, name in enumerate(names)},
+        names[best],
+        tuple(names[i] for i in others if moments.student({best: 1, i: -1}, risk).low <= 0),
+    )

@@ -1,0 +1,63 @@
+"""Choosing an engine for a graph and its policies, within the limits."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from certify.errors import InputError
+from certify.graphs import BlockGraph
+from certify.graphs.type_graph import MAX_PAIRS
+from simulate.matching.weighted import require_small_enough
+from simulate.policies import OwnPolicy, Tuning, choose_switch, first_phase, fit
+from simulate.rules import require_playable, weights_of
+from simulate.sampling import Sampling
+from simulate.structure import Structure
+from simulate.tasks import BlockTask, EdgeTask, Task
+
+BLOCK_POLICIES = ("greedy", "suggested", "boosted")
+BLOCKS_FROM_PAIRS = 100_000
+MAX_BLOCK_MATCHING = 10**8
+MAX_WEIGHT = 1e100  # its square must be a float
+
+
+class Entrant(NamedTuple):
+    policy: str | OwnPolicy
+    tuning: Tuning = Tuning()
+
+
+def prefers_blocks(structure: Structure, sampling: Sampling) -> bool:
+    graph = structure.source
+    if not isinstance(graph, BlockGraph) or sampling.opt or graph.rounds != graph.pairs:
+        return False
+    smallest = {"blocks": 0, None: BLOCKS_FROM_PAIRS, "compiled": MAX_PAIRS + 1}
+    return sampling.engine in smallest and graph.pairs >= smallest[sampling.engine]
+
+
+def make_task(structure: Structure, entrants: Iterable[Entrant], sampling: Sampling) -> Task:
+    entrants, source = list(entrants), structure.source
+    if prefers_blocks(structure, sampling) and all(e.policy in BLOCK_POLICIES for e in entrants):
+        assert isinstance(source, BlockGraph)
+        if source.matching_size > MAX_BLOCK_MATCHING:
+            raise InputError(f"the block engine takes n up to {MAX_BLOCK_MATCHING:,}")
+        phases = [first_phase(_rho(structure, entrant), source.rounds) for entrant in entrants]
+        return BlockTask(source, phases, sampling.seed)
+    needs = f"--no-opt, the graph's own rounds, and only the policies {', '.join(BLOCK_POLICIES)}"
+    if source.pairs > MAX_PAIRS:
+        raise InputError(f"{source.pairs:,} pairs need the block engine, which takes {needs}")
+    if sampling.engine == "blocks":
+        raise InputError(f"the block engine takes a graph of complete blocks by name, {needs}")
+
+    graph = structure.graph
+    require_playable(graph)
+    if weights_of(graph).max() > MAX_WEIGHT:
+        raise InputError(f"a weight is above the limit of {MAX_WEIGHT:g}")
+    if sampling.opt and graph.weights is not None:
+        require_small_enough(graph)
+    rules = [fit(policy, structure, tuning) for policy, tuning in entrants]
+    return EdgeTask(graph, rules, sampling.seed, sampling.opt, sampling.engine != "numpy")
+
+
+def _rho(structure: Structure, entrant: Entrant) -> Fraction:
+    if entrant.policy == "boosted":
+        return choose_switch(structure, entrant.tuning).rho
+    return Fraction(entrant.policy == "suggested")

@@ -1,0 +1,53 @@
+"""The look that all charts share, and the two charts of a comparison."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simulate.comparison import Comparison, PolicyResult, Sweep
+from simulate.statistics import Estimate
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
+
+
+def new_chart(x_label: str, y_label: str, height: float = 3.8) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(7, height), layout="constrained")
+    axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e8e8e8")
+    axes.set_axisbelow(True)
+    return figure, axes
+
+
+def policy_chart(result: Comparison) -> Figure:
+    ranked = sorted(result.policies.items(), key=lambda item: item[1].value.mean)
+    figure, axes = new_chart(_measure(result), "", 1.1 + 0.4 * len(ranked))
+    for row, (name, outcome) in enumerate(ranked):
+        mean, low, high = _shown(outcome)
+        colour = ORANGE if name == result.best else BLUE
+        axes.errorbar(mean, row, xerr=[[mean - low], [high - mean]], fmt="o", color=colour)
+        axes.annotate(f"{mean:.4g}", (high, row), (8, -3.5), textcoords="offset points")
+    axes.set_yticks(range(len(ranked)), [name for name, _ in ranked], parse_math=False)
+    axes.margins(x=0.12, y=0.2)
+    return figure
+
+
+def sweep_chart(result: Sweep) -> Figure:
+    figure, axes = new_chart(
+        "ρ (0 is Greedy, 1 is Suggested Matching)", _measure(result.comparison)
+    )
+    means, lows, highs = zip(*map(_shown, result.points.values()), strict=True)
+    axes.fill_between(list(result.points), lows, highs, color=BLUE, alpha=0.25, linewidth=0)
+    axes.plot(list(result.points), means, ".-", color=BLUE, label="Boosted, simulated")
+    best = _shown(result.points[result.best_rho]).mean
+    axes.plot(result.best_rho, best, "o", color=ORANGE, label=f"best: ρ = {result.best_rho:g}")
+    axes.legend(frameon=False)
+    return figure
+
+
+def _shown(outcome: PolicyResult) -> Estimate:
+    return outcome.ratio or outcome.value
+
+
+def _measure(result: Comparison) -> str:
+    return "E[ALG] / E[OPT]" if result.opt else "E[ALG]"

@@ -1,0 +1,55 @@
+"""The report on a user's graph."""
+
+from typing import Any
+
+import numpy as np
+
+from certify.graphs import Graph, TypeGraph
+from certify.terminal import printable
+from simulate.comparison import Comparison, run, sweep
+from simulate.display import info_rows
+from simulate.report.charts import policy_chart, sweep_chart
+from simulate.report.page import Chart, Heading, Page, Table, Text
+from simulate.tables import comparison_caption, comparison_records, comparison_rows, recommendation
+
+BUSIEST = 5
+
+
+def graph_page(graph: Graph, **sampling: Any) -> Page:
+    comparison, swept = run(graph, **sampling), sweep(graph, **sampling)
+    page = Page("Which matching policy to run")
+    page.parts = [
+        Text(_advice(comparison), is_lead=True),
+        Heading("The graph"),
+        *map(Text, (graph.description, *graph.notes)),
+        Table([("fact", "value"), *info_rows(comparison.graph)]),
+    ]
+    if isinstance(graph, TypeGraph):
+        busiest = [
+            (graph.names[graph.tails[e]], graph.names[graph.heads[e]], float(graph.rates[e]))
+            for e in np.argsort(-graph.rates, kind="stable")[:BUSIEST]
+        ]
+        columns = ("one end", "other end", "expected arrivals")
+        rows = [(printable(u), printable(v), f"{rate:g}") for u, v, rate in busiest]
+        page.parts += [Heading("Its busiest pairs", level=3), Table([columns, *rows])]
+        page.records["busiest-pairs"] = [dict(zip(columns, row, strict=True)) for row in busiest]
+    page.parts += [
+        Heading("Policies"),
+        Table([[cell.replace("+-", "±") for cell in row] for row in comparison_rows(comparison)]),
+        Chart("policies", policy_chart(comparison), comparison_caption(comparison)),
+        Heading("When Boosted should switch"),
+        Chart("sweep", sweep_chart(swept), recommendation(swept.comparison, "ρ")),
+    ]
+    page.records["policies"] = comparison_records(comparison)
+    page.records["sweep"] = comparison_records(swept.comparison, "rho")
+    return page
+
+
+def _advice(result: Comparison) -> str:
+    best, greedy = result.policies[result.best], result.policies["greedy"]
+    if result.best == "greedy" or "greedy" in result.tied or not greedy.value.mean:
+        return "Run greedy: in simulation no other policy tried did measurably better."
+    advice = f"Run {result.best}. In simulation it matches "
+    advice += f"{best.value.mean / greedy.value.mean - 1:.1%} more than Greedy"
+    advice += f", and {best.ratio.mean:.1%} of the offline optimum." if best.ratio else "."
+    return advice + (" It is a heuristic, with no guarantee." if result.best == "priced" else "")

@@ -1,0 +1,151 @@
+"""What policies need to know of a graph: a maximum matching and the Natural LP."""
+
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from certify.errors import InputError
+from certify.graphs import BlockGraph, Graph, TypeGraph, load_graph
+from certify.graphs.loading import as_instance
+from certify.instances import MAX_LP_PAIRS
+from certify.provers.natural_lp import refinements, solve
+from simulate.matching import maximum_matching
+
+MAX_PAIRS_TO_DECIDE_BY_LP = 200_000
+
+
+class Structure:
+    """Facts about one graph, each computed when first asked for."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.source = graph
+
+    @cached_property
+    def graph(self) -> TypeGraph:
+        return self.source.expanded() if isinstance(self.source, BlockGraph) else self.source
+
+    @cached_property
+    def in_matching(self) -> NDArray[np.bool_]:
+        """Which types have a copy in the maximum matching M*."""
+        graph = self.graph
+        chosen = (
+            maximum_matching(graph.vertices, graph.tails, graph.heads)[graph.tails] == graph.heads
+        )
+        # Of a pair's types, which differ in weight, only the last and heaviest is in M*.
+        chosen[:-1] &= ~(chosen[1:] & (graph.tails[:-1] == graph.tails[1:]))
+        return np.asarray(chosen)
+
+    @cached_property
+    def matching_size(self) -> int:
+        """The paper's n."""
+        if isinstance(self.source, BlockGraph):
+            return self.source.matching_size
+        return int(self.in_matching.sum())
+
+    @property
+    def has_perfect_matching(self) -> bool:
+        return 2 * self.matching_size == self.source.vertices
+
+    @property
+    def has_integral_rates(self) -> bool:
+        if isinstance(self.source, BlockGraph):
+            return self.source.rounds % self.source.pairs == 0
+        return self.source.has_integral_rates
+
+    @cached_property
+    def lp_solution(self) -> NDArray[np.float64]:
+        """An optimal x of the Natural LP, summed over each type's copies."""
+        if self.source.pairs > MAX_LP_PAIRS:
+            raise InputError(f"the Natural LP takes at most {MAX_LP_PAIRS:,} pairs")
+        solution = solve(as_instance(self.graph), finite=False)
+        return np.asarray(solution.amounts / solution.denominator, np.float64)
+
+    def lp_reaches(self, share: Fraction) -> bool | None:
+        """Whether LP* >= share * n; None if that takes the full LP, and the graph is too large."""
+        target = share * self.matching_size
+        lower, upper = self._quick_lp_bounds()
+        if not lower < target <= upper:
+            return lower >= target
+        if self.source.pairs > MAX_PAIRS_TO_DECIDE_BY_LP:
+            return None
+        exact_target = fmpq(target.numerator, target.denominator)
+        for solution in refinements(as_instance(self.graph), finite=False):
+            if not solution.lower < exact_target <= solution.upper:
+                break
+        return bool(solution.upper >= exact_target)
+
+    def _quick_lp_bounds(self) -> tuple[float, float]:
+        """Below: each vertex shares its capacity out by rate. Above: every vertex is full."""
+        if isinstance(self.source, BlockGraph):
+            return _quick_block_bounds(self.source)
+        graph = self.graph
+        degrees = sum(
+            np.bincount(end, graph.rates, graph.vertices) for end in (graph.tails, graph.heads)
+        )
+        capacity = -np.expm1(-degrees)
+        per_rate = capacity / degrees
+        lower = graph.rates @ np.minimum(per_rate[graph.tails], per_rate[graph.heads])
+        return float(lower), float(capacity.sum() / 2)
+
+
+def _quick_block_bounds(graph: BlockGraph) -> tuple[float, float]:
+    """As for edges, with the lower bound using only the blocks between classes that M* joins."""
+    rate = graph.rounds / graph.pairs
+    i, j, _ = graph.matching.T
+    small, large = (
+        np.minimum(graph.sizes[i], graph.sizes[j]),
+        np.maximum(graph.sizes[i], graph.sizes[j]),
+    )
+    lower = np.where(i == j, small / 2, small) @ -np.expm1(-rate * (large - (i == j)))
+    steps = np.zeros(len(graph.sizes) + 1)  # of the degree, from each class to the next
+    a, b, c, d = graph.blocks.T
+    for low, high, other_low, other_high in ((a, b, c, d), (c, d, a, b)):
+        neighbours = graph.starts[other_high] - graph.starts[other_low]
+        added = np.where(a == c, (neighbours - 1) / 2, neighbours)
+        np.add.at(steps, low, added)
+        np.subtract.at(steps, high, added)
+    return float(lower), float(graph.sizes @ -np.expm1(-rate * np.cumsum(steps)[:-1]) / 2)
+
+
+@dataclass(frozen=True)
+class Info:
+    vertices: int
+    pairs: int
+    rounds: int
+    matching: int
+    perfect_matching: bool
+    integral_rates: bool
+    weighted: bool
+    description: str
+    notes: tuple[str, ...]
+
+    def as_json(self) -> dict[str, object]:
+        return asdict(self)
+
+
+def info(graph: object) -> Info:
+    """The size of a graph, and which of the paper's assumptions it meets.
+
+    >>> info("karate").matching
+    13
+    """
+    return describe(Structure(load_graph(graph)))
+
+
+def describe(structure: Structure) -> Info:
+    graph = structure.source
+    return Info(
+        graph.vertices,
+        graph.pairs,
+        graph.rounds,
+        structure.matching_size,
+        structure.has_perfect_matching,
+        structure.has_integral_rates,
+        isinstance(graph, TypeGraph) and graph.weights is not None,
+        graph.description,
+        graph.notes,
+    )
