@@ -1,8 +1,11 @@
 """Synthetic type-graphs for the benchmark, with unit rates."""
 
+from collections.abc import Iterator
+from pathlib import Path
+
 import numpy as np
 
-from certify.graphs.type_graph import TypeGraph
+from certify.graphs import ReadOptions, TypeGraph, explicit, load_graph
 
 POWER_LAW_EXPONENT = 2.5
 POWER_LAW_MEAN_DEGREE = 6
@@ -38,3 +41,11 @@ def triangular_mesh(side: int) -> TypeGraph:
     heads = np.concatenate([grid[:, 1:], grid[1:, :], grid[1:, 1:]], axis=None)
     names = [f"{row},{column}" for row in range(side) for column in range(side)]
     return TypeGraph.build(names, tails, heads, description=f"{side} by {side} triangular mesh")
+
+
+def from_files(arguments: list[str]) -> Iterator[tuple[str, TypeGraph]]:
+    """The graph in each FILE, or FILE:COLUMN,COLUMN, with the file's name."""
+    for path, _, columns in (argument.partition(":") for argument in arguments):
+        first, _, second = columns.partition(",")
+        options = ReadOptions(columns=(first, second) if columns else None)
+        yield Path(path).name, explicit(load_graph(path, options))

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from certify.checker.claim import read_statement
-from certify.checker.guards import Rejected
+from certify.checker.guards import Rejected, time_limit
 from certify.context import describe_context
 from certify.errors import InputError, unknown
 from certify.text import decode
 
 VERSION = 1
 MAX_FILE_BYTES = 2**21
+MAX_PARSE_SECONDS = 10
 MAX_CLAIMS = 5000
 MAX_INCLUDE_DEPTH = 20
 MAX_GRAPH_PAIRS = 200_000
@@ -106,7 +107,8 @@ class ClaimFile:
             for kind, mine in own.items()
         }
         try:
-            used = read_statement(body | scope).names_used | own["for_all"].keys()
+            with time_limit(MAX_PARSE_SECONDS):
+                used = read_statement(body | scope).names_used | own["for_all"].keys()
         except Rejected as error:
             raise InputError(str(error)) from None
         needed = {kind: {k: scope[kind][k] for k in scope[kind] if k in used} for kind in scope}

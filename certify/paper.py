@@ -21,7 +21,7 @@ from certify.checker.guards import MAX_SECONDS
 from certify.claims import ClaimFile, load_claims
 from certify.enclosures import Enclosure, enclose_expression
 from certify.errors import InputError, unknown
-from certify.rounding import Exact, as_fraction, exact_parameter
+from certify.rounding import Exact, as_fraction, exact_parameter, parameter_text
 from certify.verdicts import Verdicts, decide
 
 _PACKAGE = Path(__file__).parent
@@ -101,7 +101,7 @@ class Ratio:
 
     def as_json(self) -> dict[str, Any]:
         figures = {key: text for key, text in self.bound.as_json().items() if key != "upper"}
-        parameters = {name: str(value) for name, value in self.parameters.items()}
+        parameters = {name: parameter_text(value) for name, value in self.parameters.items()}
         about = {"case": self.case, "method": self.method, "assumes": list(self.assumes)}
         return figures | parameters | about
 

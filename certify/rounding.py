@@ -37,6 +37,13 @@ def fraction_text(value: Fraction) -> str:
     return str(fmpq(value.numerator, value.denominator))
 
 
+def parameter_text(value: Fraction) -> str:
+    """Exactly `value`: as a decimal if that is short, else as a fraction."""
+    if 10**20 % value.denominator:
+        return fraction_text(value)
+    return fixed(fmpq(value.numerator, value.denominator), 20, False).rstrip("0").rstrip(".")
+
+
 def significant(value: fmpq, digits: int, upward: bool) -> str:
     context = Context(digits, ROUND_CEILING if upward else ROUND_FLOOR)
     rounded = context.divide(Decimal(int(value.p)), Decimal(int(value.q)))

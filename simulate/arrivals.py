@@ -28,12 +28,12 @@ class Arrivals:
     key: np.uint64
     types: int
     rounds: int
-    alias: NDArray[np.uint32]  # rows of (threshold, other type); none if all rates are equal
+    alias: NDArray[np.uint64]  # other type << 32 | threshold; empty if all rates are equal
 
     @classmethod
     def on(cls, graph: TypeGraph, seed: int) -> Arrivals:
         key = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
-        alias = np.empty((0, 2), np.uint32)
+        alias = np.empty(0, np.uint64)
         if (graph.units != graph.units[0]).any():
             alias = _alias_table(graph.rates * (graph.types / graph.rounds))
         return cls(key, graph.types, graph.rounds, alias)
@@ -46,8 +46,9 @@ class Arrivals:
         scaled = scale(bits, np.uint64(self.types))
         types = (scaled >> _HALF).astype(np.intp)
         if len(self.alias):
-            is_kept = scaled & _LOW_HALF < self.alias[types, 0]
-            types = np.where(is_kept, types, self.alias[types, 1])
+            rows = self.alias[types]
+            is_kept = scaled & _LOW_HALF < rows & _LOW_HALF
+            types = np.where(is_kept, types, (rows >> _HALF).astype(np.intp))
         return types, (mix(bits) >> np.uint64(33)).astype(np.uint32)
 
     def fill(self, first: int, types: NDArray[np.uint32], marks: NDArray[np.uint32]) -> None:
@@ -74,7 +75,7 @@ def _fill(
     key: np.uint64,
     first: np.uint64,
     count: np.uint64,
-    alias: NDArray[np.uint32],
+    alias: NDArray[np.uint64],
     types: NDArray[np.uint32],
     marks: NDArray[np.uint32],
 ) -> None:
@@ -85,23 +86,27 @@ def _fill(
             bits = _compiled_mix(origin + np.uint64(i) * _GAMMA)
             types[i] = _compiled_scale(bits, count) >> _HALF
     else:
+        coins, rows = np.empty(len(types), np.uint32), np.empty(len(types), np.uint64)
         for i in range(len(types)):
             scaled = _compiled_scale(_compiled_mix(origin + np.uint64(i) * _GAMMA), count)
-            slot, other = np.uint32(scaled >> _HALF), alias[scaled >> _HALF, 1]
-            is_kept = np.uint32(scaled & _LOW_HALF < alias[slot, 0])
-            types[i] = other + is_kept * (slot - other)  # a branch here could not be predicted
+            types[i], coins[i] = scaled >> _HALF, scaled & _LOW_HALF
+        for i in range(len(types)):
+            rows[i] = alias[types[i]]
+        for i in range(len(types)):
+            slot, other = types[i], np.uint32(rows[i] >> _HALF)
+            types[i] = slot if coins[i] < np.uint32(rows[i]) else other
     for i in range(len(marks)):
         marks[i] = _compiled_mix(_compiled_mix(origin + np.uint64(i) * _GAMMA)) >> np.uint64(33)
 
 
 @compiled
-def _alias_table(shares: NDArray[np.float64]) -> NDArray[np.uint32]:
+def _alias_table(shares: NDArray[np.float64]) -> NDArray[np.uint64]:
     """Vose's method. The shares average 1, and are used up."""
-    alias = np.zeros((len(shares), 2), np.uint32)
+    alias = np.empty(len(shares), np.uint64)
     stack = np.empty(len(shares), np.int64)  # small shares from the front, large from the back
     small, large = 0, len(shares)
     for i in range(len(shares)):
-        alias[i, 1] = i
+        alias[i] = i << 32
         if shares[i] < 1:
             stack[small] = i
             small += 1
@@ -110,7 +115,7 @@ def _alias_table(shares: NDArray[np.float64]) -> NDArray[np.uint32]:
             stack[large] = i
     while small > 0 and large < len(shares):
         poor, rich = stack[small - 1], stack[large]
-        alias[poor, 0], alias[poor, 1] = max(shares[poor], 0.0) * 2.0**32, rich
+        alias[poor] = rich << 32 | int(max(shares[poor], 0.0) * 2.0**32)
         shares[rich] -= 1 - shares[poor]
         if shares[rich] < 1:
             stack[small - 1] = rich

@@ -11,7 +11,9 @@ from .evaluation import Box, enclose, fold
 from .expression import Expr, diff, negated
 from .guards import MAX_STEPS, Rejected, require, step, typed
 from .interval import Interval
-from .taylor import MAX_ORDER, enclose_by_taylor
+from .taylor import MAX_ORDER, Method, enclose_by_taylor
+
+ORDERS = [str(order) for order in range(1, MAX_ORDER + 1)]
 
 
 class Goal(NamedTuple):
@@ -64,8 +66,8 @@ def _apply(text: str, goal: Goal) -> Interval | list[Goal]:
     match text.split(" "):
         case ["interval"]:
             return enclose(goal.gap, goal.box)
-        case ["taylor", order] if order in map(str, range(1, MAX_ORDER + 1)):
-            return enclose_by_taylor(goal.gap, goal.box, int(order))
+        case ["taylor", order, "-1" | "0" | "1" as lean] if order in ORDERS:
+            return enclose_by_taylor(goal.gap, goal.box, Method(int(order), int(lean)))
         case ["split", variable, place] if variable in goal.box:
             side, point = goal.box[variable], rational(place, "the point")
             require(side.lower < point < side.upper, "the point is not inside the box")

@@ -12,25 +12,19 @@ from .interval import Interval
 Number = TypeVar("Number")
 Box = Mapping[str, Interval]
 
-METHODS = {"+": "__add__", "-": "__sub__", "*": "__mul__", "/": "__truediv__"}
+METHODS = {"+": "__add__", "-": "__sub__", "*": "__mul__", "/": "__truediv__", "^": "raised_to"}
 METHODS |= {name: name for name in ("exp", "log", "abs", "min", "max")}
 
 
 def fold(expr: Expr, quantities: Mapping[Expr, Interval]) -> Expr:
-    """Replace each part without variables by its enclosure, ready for `evaluate`.
-
-    Afterwards every exponent is an exact rational: any other power becomes exp(v log u).
-    """
+    """Replace each part without variables by its enclosure, ready for `evaluate`."""
     if expr.op in ("constant", "variable"):
         return expr
     if expr.op == "pi":
         return constant(Interval.from_ball(arb.pi()))
-    if expr.op not in ("^", "diff", *METHODS):
+    if expr.op not in ("diff", *METHODS):
         return constant(quantities[expr])
-    args = [fold(arg, quantities) for arg in expr.args]
-    folded = node(expr.op, *args)
-    if expr.op == "^" and not (args[1].op == "constant" and args[1].leaf.is_exact):
-        folded = node("exp", node("*", args[1], node("log", args[0])))
+    folded = node(expr.op, *[fold(arg, quantities) for arg in expr.args])
     return folded if folded.variables else constant(enclose(folded, {}))
 
 
@@ -45,7 +39,7 @@ def evaluate(expr: Expr, point: Mapping[str, Number], lift: Callable[[Interval],
     result: Number
     if expr.op == "diff":
         result = values[1]  # values[0] was computed to show that it is defined
-    elif expr.op == "^":
+    elif expr.op == "^" and expr.args[1].op == "constant" and expr.args[1].leaf.is_exact:
         result = values[0].power(expr.args[1].leaf.lower)
     else:
         result = getattr(values[0], METHODS[expr.op])(*values[1:])

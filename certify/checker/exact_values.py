@@ -7,15 +7,18 @@ from .instance import Instance
 
 MAX_EDGES = 28
 MAX_ROUNDS = 2000
+MAX_RATE_BITS = 256
 MAX_FREE_SETS = 2**14
 MAX_ONLINE_WORK = 2 * 10**10  # moves between free sets * rounds * bits in a value
 MAX_OPEN_VERTICES = 12
-MAX_TERMS = 2 * 10**7  # in all polynomials together; each polynomial costs 20 more
+MAX_TERMS = 2 * 10**7  # in all polynomials together, with an allowance for each summary
 
 
 def require_small(instance: Instance) -> None:
     if len(instance.edges) > MAX_EDGES or instance.rounds > MAX_ROUNDS:
         raise TooLarge(f"exact values need at most {MAX_EDGES} pairs and {MAX_ROUNDS} rounds")
+    if instance.total_rate.bit_length() > MAX_RATE_BITS:
+        raise TooLarge(f"exact values need rates of at most {MAX_RATE_BITS} bits")
 
 
 def online_moves(instance: Instance) -> list[dict[int, int]]:
@@ -77,7 +80,7 @@ def offline_optimum(instance: Instance) -> fmpq:
     (x,) = fmpz_mpoly_ctx.get(("x",)).gens()
     sums = {(1 << level) - 1: x**0}
     for a, b, rate, released in plan:
-        if sum(len(weight) + 20 for weight in sums.values()) > MAX_TERMS:
+        if sum(map(len, sums.values())) + len(sums) * (20 + len(bits) // 100) > MAX_TERMS:
             raise TooLarge("E[OPT] has too many states for these rates")
         arrives, before, sums = x**rate - 1, sums, {}
         for summary, weight in before.items():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from .guards import MAX_DEPTH, MAX_NODES, Rejected, TooLarge
+from .guards import MAX_DEPTH, MAX_NODES, Rejected, TooLarge, check_time
 from .interval import Interval
 
 
@@ -24,6 +24,7 @@ class Expr(NamedTuple):
 
 
 def node(op: str, *args: Expr, leaf: object = None) -> Expr:
+    check_time()
     size = 1 + sum(arg.size for arg in args)
     depth = 1 + max((arg.depth for arg in args), default=0)
     if size > MAX_NODES or depth > MAX_DEPTH:
@@ -74,7 +75,8 @@ def _derivative(expr: Expr, variable: str) -> Expr:
         case "^" if variable not in v.variables:
             return node("*", node("*", v, node("^", u, node("-", v, whole(1)))), du)
         case "^":
-            return _derivative(node("exp", node("*", v, node("log", u))), variable)
+            growth = node("+", node("*", dv, node("log", u)), node("/", node("*", v, du), u))
+            return node("*", expr, growth)
         case "exp":
             return node("*", expr, du)
         case "log":

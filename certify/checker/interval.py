@@ -66,6 +66,16 @@ class Interval:
         # What is left rises with the base.
         return Interval(_power(base.lower, exponent).lower, _power(base.upper, exponent).upper)
 
+    def raised_to(self, exponent: Interval) -> Interval:
+        """Any other power needs a positive base, or a base of 0 and a positive exponent."""
+        if self.lower > 0:
+            return (exponent * self.log()).exp()
+        if self.lower < 0 or exponent.lower <= 0:
+            raise Undefined("the base of a power with such an exponent may not be positive")
+        if self.upper == 0:
+            return self
+        return Interval(ZERO, Interval.exactly(self.upper).raised_to(exponent).upper)
+
     def exp(self) -> Interval:
         return self._rising(arb.exp).max(Interval(ZERO, ZERO))
 
@@ -108,4 +118,4 @@ def _power(base: fmpq, exponent: fmpq) -> Interval:
         root = fmpq(base.p.root(degree), base.q.root(degree))
         if root**degree == base:
             return Interval.exactly(root ** int(exponent.p))
-    return (Interval.exactly(exponent) * Interval.exactly(base).log()).exp()
+    return Interval.exactly(base).raised_to(Interval.exactly(exponent))

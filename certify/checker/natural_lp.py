@@ -23,7 +23,7 @@ def capacity_function(total_rate: int, rounds: int, finite: bool) -> Callable[[i
     def capacity(rate: int) -> Interval:
         share = fmpq(rate, total_rate)
         if finite and share < 1:
-            return one - (Interval.exactly(rounds) * Interval.exactly(1 - share).log()).exp()
+            return one - Interval.exactly(1 - share).raised_to(Interval.exactly(rounds))
         return one if finite else one - Interval.exactly(-share * rounds).exp()
 
     return capacity

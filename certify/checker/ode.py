@@ -19,6 +19,8 @@ from .interval import Interval
 def ode_value(
     slope: Expr, variable: str, start: Interval, time: Interval, witness: object
 ) -> Interval:
+    if witness == "at rest" and time == Interval.exactly(0):
+        return start
     if witness == "at rest":
         require(
             enclose(slope, {variable: start}) == Interval.exactly(0), "the start is not at rest"
@@ -56,11 +58,21 @@ def sign_goal(slope: Expr, variable: str, start: Interval, value: Interval, sign
 def travel_time(slope: Expr, variable: str, start: arb, end: arb) -> arb:
     """The integral of 1/slope. It may be wide or not finite."""
 
-    def integrand(z: acb, analytic: bool) -> acb:
-        point = {variable: _Complex(z, analytic)}
-        return 1 / evaluate(slope, point, lambda c: _Complex(acb(c.ball()), analytic)).ball
+    failures: list[BaseException] = []
 
-    return acb.integral(integrand, acb(start), acb(end), depth_limit=4 * ctx.prec).real
+    def integrand(z: acb, analytic: bool) -> acb:
+        try:
+            if not failures:
+                point = {variable: _Complex(z, analytic)}
+                return 1 / evaluate(slope, point, lambda c: _Complex(acb(c.ball()), analytic)).ball
+        except BaseException as error:  # one that passed through arb's C code would crash Python
+            failures.append(error)
+        return acb(0)
+
+    value = acb.integral(integrand, acb(start), acb(end), depth_limit=4 * ctx.prec)
+    if failures:
+        raise failures[0]
+    return value.real
 
 
 class _Complex:
@@ -87,9 +99,13 @@ class _Complex:
     def power(self, exponent: fmpq) -> _Complex:
         if exponent.q == 1:
             return self._of(self.ball**exponent.p)
-        if exponent.q == 2:  # unlike pow, sqrt stays finite around zero
-            return self._of(self.ball.sqrt(analytic=self.analytic) ** exponent.p)
+        if exponent > 0 and not self.analytic and self.ball.contains(0):  # where pow gives nan
+            radius = abs(self.ball).upper() ** arb(exponent)
+            return self._of(acb(arb(0, radius), arb(0, radius)))
         return self._of(self.ball.pow(acb(exponent), analytic=self.analytic))
+
+    def raised_to(self, exponent: _Complex) -> _Complex:
+        return (exponent * self.log()).exp()
 
     def exp(self) -> _Complex:
         return self._of(self.ball.exp())

@@ -2,7 +2,7 @@
 
 The unknowns are the growth, in each time step, of Greedy's inner, suggested and outer edges. Every
 row has the form (non-negative coefficients) . unknowns >= constant - slope * delta, where
-LP* = (1 - delta) n. The witness chooses rows and multipliers; the rows are built here.
+delta = max(0, 1 - LP*/n). The witness chooses rows and multipliers; the rows are built here.
 """
 
 from typing import NamedTuple
@@ -58,6 +58,7 @@ def sharp_ratio(rho: fmpq, eps: fmpq, perfect: bool, witness: object) -> Interva
             rows.append((tangent_row(rational(level, "a level")), weight))
         growth = [ZERO] * 3
         for row, text in rows:
+            check_time()
             multiplier = rational(text, "a multiplier")
             require(multiplier >= 0, "a multiplier is negative")
             constant += multiplier * duration * row.constant

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 from flint import ctx, fmpq
 
+from certify.checker.boxes import Goal
 from certify.checker.claim import read_statement
 from certify.checker.evaluation import enclose, fold
 from certify.checker.expression import Expr
@@ -19,12 +20,22 @@ from certify.verdicts import DEFAULT_SECONDS, ClaimResult, Verdicts
 MAX_DIGITS = 60
 HEAD = """(* Check with: coqc FILE. Needs the Interval and Coquelicot libraries. *)
 From Coq Require Import Reals Lra.
+Set Warnings "-ambiguous-paths".
 From Coquelicot Require Import Coquelicot.
 From Interval Require Import Tactic.
 Open Scope R_scope.
 
 Ltac by_arithmetic :=
   unfold Rabs; repeat destruct Rcase_abs; first [ lra | field | field_simplify; lra ].
+
+(* Interval bounds one expression, so the two sides have to be subtracted. *)
+Ltac subtract_sides :=
+  match goal with
+  | |- _ < _ => apply Rminus_lt
+  | |- _ <= _ => apply Rminus_le
+  | |- _ > _ => apply Rminus_gt
+  | |- _ >= _ => apply Rminus_ge
+  end.
 """
 
 
@@ -65,12 +76,20 @@ class _Exporter:
         self.names = {name: f"x{i}" for i, name in enumerate(self.statement.ranges, 1)}
 
     def lemmas(self) -> list[str]:
-        if self.replay.margin == 0 and not self.replay.is_exact:
+        is_rational = self.replay.is_exact and all(map(self._is_rational, self.statement.sides))
+        if self.replay.margin == 0 and not is_rational:
             raise _Unsuitable("it holds with no margin, which Interval cannot be relied on to show")
         with ctx.workprec(self.precision), time_limit(DEFAULT_SECONDS):
             digits = self._coarsen()
             lines = [line for q in self.values for line in self._about(q, digits)]
             return lines + self._main_lemma()
+
+    def _is_rational(self, expr: Expr) -> bool:
+        if expr.op == "^" and not expr.args[1].variables:
+            exponent: Interval = fold(expr.args[1], self.values).leaf
+            if not exponent.is_exact or exponent.lower.q != 1:
+                return False
+        return expr.op not in ("exp", "log", "pi") and all(map(self._is_rational, expr.args))
 
     def _main_lemma(self) -> list[str]:
         hypotheses = {
@@ -90,6 +109,7 @@ class _Exporter:
             f"{self._term(left)} {relation.replace('==', '=')} {self._term(right)}"
             for left, relation, right in comparisons
         )
+        bisected += [self.quantities[q] for q, value in self.values.items() if not value.is_exact]
         tactic = _interval_tactic(bisected, self.precision)
         if self.replay.is_exact:
             exact_values = "".join(
@@ -189,14 +209,23 @@ class _Exporter:
             case "min" | "max":  # Interval knows Rabs, but not Rmin and Rmax
                 return f"(({a} + {b} {'+' if expr.op == 'max' else '-'} Rabs ({a} - {b})) / 2)"
             case "^":
-                return self._power(a, b, fold(expr.args[1], self.values))
+                return self._power(a, b, *(fold(arg, self.values) for arg in expr.args))
         return f"({a} {expr.op} {b})"
 
-    def _power(self, base: str, exponent_term: str, exponent: Expr) -> str:
+    def _require_positive(self, base: Expr) -> None:
+        inner, outer = self.statement.boxes(self.values)
+        try:
+            if base.variables <= outer.keys():  # else it is part of an ODE's slope
+                find_steps([Goal(base, True, outer)], inner)
+        except (Counterexample, Rejected):
+            raise _Unsuitable("Interval takes such a power only of a positive base") from None
+
+    def _power(self, base: str, exponent_term: str, folded_base: Expr, exponent: Expr) -> str:
         is_rational = exponent.op == "constant" and exponent.leaf.is_exact
         if not is_rational or exponent.leaf.lower.q > 2 or abs(exponent.leaf.lower) > 5000:
             if is_rational and exponent.leaf.lower.q == 1:
                 return f"(powerRZ {base} ({exponent.leaf.lower}))"
+            self._require_positive(folded_base)
             return f"(exp ({exponent_term} * ln {base}))"
         power = exponent.leaf.lower
         root = base if power.q == 1 else f"(sqrt {base})"
@@ -213,7 +242,7 @@ def _lemma(name: str, ranges: Mapping[str, tuple[str, str]], goal: str, tactic: 
 
 def _interval_tactic(variables: list[str], precision: int) -> str:
     if not variables:
-        return f"interval with (i_prec {precision})"
+        return f"(subtract_sides; interval with (i_prec {precision}))"
     search = ", ".join(f"i_bisect {name}" for name in variables)
     depth = 50 * len(variables)
     attempts = [
@@ -221,7 +250,11 @@ def _interval_tactic(variables: list[str], precision: int) -> str:
         for bits in ("", f", i_prec {precision}")  # machine floats first: they are far faster
         for method in ("i_autodiff", "i_taylor")[:: -1 if len(variables) == 1 else 1]
     ]
-    return "first [\n    " + "\n  | ".join(f"interval with ({a})" for a in attempts) + " ]"
+    return (
+        "subtract_sides; first [\n    "
+        + "\n  | ".join(f"interval with ({a})" for a in attempts)
+        + " ]"
+    )
 
 
 def _number(value: fmpq) -> str:

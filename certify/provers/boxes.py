@@ -11,9 +11,9 @@ from flint import ctx, fmpq
 from certify.checker.boxes import Goal
 from certify.checker.evaluation import Box, enclose, fold
 from certify.checker.expression import Expr, diff, negated
-from certify.checker.guards import MAX_STEPS, Rejected, TooLarge, Undefined, step
+from certify.checker.guards import MAX_STEPS, Rejected, TooLarge, Undefined
 from certify.checker.interval import Interval
-from certify.checker.taylor import enclose_by_taylor
+from certify.checker.taylor import Method, enclose_by_taylor
 from certify.provers.outcomes import Counterexample, Hopeless
 from certify.rounding import describe_point
 
@@ -55,9 +55,11 @@ class _Search:
         self.inner = inner
         self.tested: set[tuple[int, str]] = set()
         self.slopes: dict[tuple[int, str], tuple[Expr, Expr] | None] = {}
+        self.leans: tuple[int, ...] = ()
         self.stuck: list[Box] = []
 
     def run(self, goals: list[Goal]) -> list[str]:
+        self.leans = (0, 1, -1) if any(_has_kink(goal.gap) for goal in goals) else (0,)
         roots = [_Branch(goal) for goal in goals]
         corners = itertools.product(*((side.lower, side.upper) for side in self.inner.values()))
         for corner in itertools.islice(corners, MAX_CORNERS):
@@ -77,7 +79,10 @@ class _Search:
                     raise Hopeless(f"the search needs more than {MAX_STEPS // 2} boxes")
                 heapq.heappush(queue, (bounds.lower if bounds else priority, ticket, child))
         if self.stuck:
-            raise Rejected(f"it may be tight or undefined near {describe_point(self.stuck[0])}")
+            raise Rejected(
+                f"it is undefined or has no margin near {describe_point(self.stuck[0])}; "
+                "if the two sides meet there, add a small margin"
+            )
 
         steps, pending = [], roots[::-1]
         while pending:
@@ -94,11 +99,13 @@ class _Search:
             branch.steps = ["interval"]
             return plain
         wide = _wide_variables(goal)
-        order = TAYLOR_ORDERS.get(len(wide), 2)
-        bounds = (_try_enclose(goal.gap, goal.box, order) if wide else None) or plain
-        if bounds and goal.is_met_by(bounds):
-            branch.steps = [f"taylor {order}"]
-            return bounds
+        bounds = plain
+        for lean in self.leans if wide else ():
+            method = Method(TAYLOR_ORDERS.get(len(wide), 2), lean)
+            bounds = _try_enclose(goal.gap, goal.box, method) or bounds
+            if bounds and goal.is_met_by(bounds):
+                branch.steps = [f"taylor {method.order} {lean}"]
+                return bounds
         self._test(goal, {name: simplest_between(s.lower, s.upper) for name, s in goal.box.items()})
 
         influence: dict[str, fmpq] = {}
@@ -179,18 +186,21 @@ class _Search:
             self.tested.add(key)
             try:
                 bounds = enclose(goal.gap, point)
-            except (Undefined, TooLarge):
-                with step(f"at {describe_point(point)}"):
-                    raise
+            except (Undefined, TooLarge) as error:
+                raise Undefined(f"at {describe_point(point)}: {error}") from None
             if goal.is_violated_by(bounds):
                 raise Counterexample(point)
 
 
-def _try_enclose(gap: Expr, box: Box, order: int = 0) -> Interval | None:
+def _try_enclose(gap: Expr, box: Box, method: Method | None = None) -> Interval | None:
     try:
-        return enclose_by_taylor(gap, box, order) if order else enclose(gap, box)
+        return enclose_by_taylor(gap, box, method) if method else enclose(gap, box)
     except (Undefined, TooLarge):
         return None
+
+
+def _has_kink(expr: Expr) -> bool:
+    return expr.op in ("abs", "min", "max") or any(map(_has_kink, expr.args))
 
 
 def _touches_zero(goal: Goal) -> bool:

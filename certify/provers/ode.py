@@ -19,7 +19,7 @@ LARGEST_VALUE = fmpq(10) ** 300
 def ode_witness(slope: Expr, variable: str, start: Interval, time: Interval) -> object:
     with step("at the start"):
         initial = enclose(slope, {variable: start})
-    if initial == Interval.exactly(0):
+    if Interval.exactly(0) in (initial, time):
         return "at rest"
     if initial.lower <= 0 <= initial.upper:
         raise Undefined("the slope at the start may be zero")

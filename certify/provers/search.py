@@ -93,4 +93,4 @@ def _compare(goals: list[Goal], values: Mapping[Expr, Interval]) -> list[str]:
         return ["interval"] * len(goals)
     if any(quantity.op in SHARP_RATIOS for quantity in values):
         raise Hopeless("the factor-revealing LP does not reach this bound")
-    raise TooWide(f"the two sides cannot be told apart at {ctx.prec} bits")
+    raise TooWide(f"the two sides cannot be told apart at {ctx.prec} bits, so they may be equal")

@@ -1,5 +1,6 @@
 """Dual multipliers for the factor-revealing LP of proofs/sharper-bound.md, found with HiGHS."""
 
+import bisect
 import math
 from typing import Any
 
@@ -15,6 +16,8 @@ from certify.provers.outcomes import Hopeless
 TIME_STEPS = 400
 LEVELS = sorted({fmpq(round(100 * 1.03**k), 100) for k in range(400)})
 MULTIPLIER_GRID = 10**10
+TOLERANCE = 1e-3  # on a rate
+LEAST_GAIN = 2e-5  # in W; stopping at these costs the ratio a few millionths
 
 
 def sharp_witness(rho: fmpq, perfect: bool) -> list[dict[str, Any]]:
@@ -33,7 +36,7 @@ def sharp_witness(rho: fmpq, perfect: bool) -> list[dict[str, Any]]:
     cost = np.zeros(TIME_STEPS * kinds)
     cost[-kinds:] = [1] + [math.exp(float(rho))] * (kinds - 1)
 
-    chosen = {(step, row) for step in range(TIME_STEPS) for row in (0, 30, 60, 120)}
+    chosen, previous = _likely_rows(duration), -math.inf
     while True:
         steps, picks = np.array(sorted(chosen)).T
         matrix = sum(
@@ -42,16 +45,17 @@ def sharp_witness(rho: fmpq, perfect: bool) -> list[dict[str, Any]]:
             for kind in range(kinds)
         )
         bounds = np.concatenate((constant[picks], np.zeros(len(cost))))
-        result = linprog(cost, -sparse.vstack((matrix, increments)), -bounds, bounds=(None, None))
+        negated = -sparse.vstack((matrix, increments)), -bounds
+        result = linprog(cost, *negated, bounds=(None, None), method="highs-ipm")
         if not result.success:
             raise Hopeless(f"the LP solver failed: {result.message}")
         supply = (increments @ result.x).reshape(-1, kinds) @ growth.T
         shortfall = constant - supply - duration * result.x.reshape(-1, kinds) @ drag.T
         worst = shortfall.argmax(axis=1)
-        cuts = {(step, row) for step, row in enumerate(worst) if shortfall[step, row] > 1e-6}
-        if cuts <= chosen:
+        cuts = {(step, row) for step, row in enumerate(worst) if shortfall[step, row] > TOLERANCE}
+        if cuts <= chosen or (result.fun - previous) * duration < LEAST_GAIN:
             break
-        chosen |= cuts
+        chosen, previous = chosen | cuts, result.fun
 
     for step, row, dual in zip(steps, picks, -result.ineqlin.marginals, strict=False):
         multiplier = fmpq(round(dual * MULTIPLIER_GRID), MULTIPLIER_GRID)
@@ -60,6 +64,17 @@ def sharp_witness(rho: fmpq, perfect: bool) -> list[dict[str, Any]]:
         elif multiplier > 0:
             witness[step]["tangents"][str(LEVELS[row - 1])] = str(multiplier)
     return witness
+
+
+def _likely_rows(duration: float) -> set[tuple[int, int]]:
+    """(step, row) pairs near the best level along the path without outer edges."""
+    chosen, size = set(), duration
+    for step in range(TIME_STEPS):
+        level = max(1, (1 - size) / size)
+        row = 1 + bisect.bisect(LEVELS, level, key=float)
+        chosen |= {(step, 0), *((step, min(max(row + k, 1), len(LEVELS))) for k in (-8, -1, 6))}
+        size += duration * (1 - size) * math.log(level)
+    return chosen
 
 
 def _as_floats(rows: list[Row], kinds: int) -> tuple[Any, Any, Any]:

@@ -25,10 +25,11 @@ def maximise(
             best_value, best = value, parameters
         return -float(value)
 
-    if list(free) == ["rho"]:
-        minimize_scalar(lambda x: loss([x]), bounds=(0, 1), options={"xatol": 1e-3})
+    if len(free) == 1:
+        tolerance = 3e-3 if free[0] == "rho" else 1 / GRID  # only in rho is the peak smooth
+        minimize_scalar(lambda x: loss([x]), bounds=(0, 1), options={"xatol": tolerance})
     elif free:
-        for _ in range(3):  # the bound has ridges, on which a simplex shrinks too early
+        for _ in range(2):  # the bound has ridges, on which a simplex shrinks too early
             origin = [float(best[name]) for name in free]
-            minimize(loss, origin, method="Nelder-Mead", options={"xatol": 1e-6, "fatol": 1e-9})
+            minimize(loss, origin, method="Nelder-Mead", options={"xatol": 1e-5, "fatol": 1e-8})
     return best

@@ -1,6 +1,11 @@
-"""The compiled engine: trials one after another, with no branch on the random data."""
+"""The compiled engine: trials one after another, without branching on random data.
+
+A rule takes two passes over the arrivals. The first lists those that the schedule wants; its memory
+reads are independent, so they overlap. The second takes the listed edges whose ends are free.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,19 +15,42 @@ from certify.jit import compiled
 from simulate.arrivals import MARKS, Arrivals
 from simulate.rules import EARLY, LATE, OPENS, Thresholds
 
-CHUNK = 2**16  # arrivals drawn at a time: they stay in the cache while each rule reads them
-_NO_RULE = np.empty((0, 3), np.uint32)
+CHUNK = 2**14  # arrivals drawn at a time: they stay in the cache while each rule reads them
+DENSE = 8  # from this many rounds a vertex, acceptances are so rare that a branch pays
+_NO_ROWS = np.empty((0, 3), np.uint32)
+
+
+class PackedRule(NamedTuple):
+    """A type costs one 8-byte read: its two ends, `width` bits each, then its row's number."""
+
+    words: NDArray[np.uint64]
+    width: int
+    rows: Thresholds  # the distinct rows of thresholds; none if every arrival is wanted
+    is_row_in_word: bool  # if there is no room for its number, each type has its own row
+
+    @classmethod
+    def of(cls, graph: TypeGraph, rule: Thresholds) -> "PackedRule":
+        width = graph.vertices.bit_length()
+        words = graph.tails.astype(np.uint64) | graph.heads.astype(np.uint64) << np.uint64(width)
+        if (rule[:, OPENS] == 0).all() and (rule[:, LATE] == MARKS).all():
+            return cls(words, width, _NO_ROWS, True)
+        row = np.zeros(graph.types, np.int64)
+        for column in rule.T:
+            if (column != column[0]).any():
+                row = np.unique(row << 32 | column, return_inverse=True)[1]
+        if int(row.max()).bit_length() + 2 * width > 64:
+            return cls(words, width, rule, False)
+        rows = np.empty((row.max() + 1, 3), np.uint32)
+        rows[row] = rule
+        return cls(words | row.astype(np.uint64) << np.uint64(2 * width), width, rows, True)
 
 
 class NativeEngine:
-    """Holds what `play` needs in the layout that is fastest for it."""
-
     def __init__(self, graph: TypeGraph, rules: Sequence[Thresholds]) -> None:
         self.vertices, self.rounds = graph.vertices, graph.rounds
-        self.ends = np.column_stack((graph.tails, graph.heads)).astype(np.uint32)
         self.weights = np.empty(0) if graph.weights is None else graph.weights
-        self.rules = [_NO_RULE if _accepts_all(rule) else rule for rule in rules]
-        self.needs_marks = any((rule[:, EARLY:] % MARKS).any() for rule in rules)
+        self.rules = [PackedRule.of(graph, rule) for rule in rules]
+        self.needs_marks = any((rule.rows[:, EARLY:] % MARKS).any() for rule in self.rules)
 
     def play(
         self, arrivals: Arrivals, trials: range, arrived: NDArray[np.uint8] | None
@@ -31,86 +59,67 @@ class NativeEngine:
         values = np.zeros((len(self.rules), len(trials)))
         free = np.empty((len(self.rules), self.vertices), np.uint8)
         types, marks = np.zeros((2, CHUNK), np.uint32)  # mark 0 suits every rule without chance
-        total = len(trials) * self.rounds
+        first, total = trials.start * self.rounds, len(trials) * self.rounds
         for done in range(0, total, CHUNK):
             chunk = types[: total - done]
-            arrivals.fill(
-                trials.start * self.rounds + done, chunk, marks[: CHUNK * self.needs_marks]
-            )
+            arrivals.fill(first + done, chunk, marks[: CHUNK * self.needs_marks])
             if arrived is not None:
                 _flag(chunk, done, self.rounds, arrived)
-            for index, rule in enumerate(self.rules):
-                taken = self.decide(rule, chunk, marks, done, free[index], values[index])
-                if len(self.weights):
-                    _add_weights(chunk, taken, done, self.rounds, self.weights, values[index])
+            for rule, its_free, its_values in zip(self.rules, free, values, strict=True):
+                _play(*rule, chunk, marks, done, self.rounds, self.weights, its_free, its_values)
         return values
-
-    def decide(
-        self,
-        rule: Thresholds,
-        types: NDArray[np.uint32],
-        marks: NDArray[np.uint32],
-        done: int,
-        free: NDArray[np.uint8],
-        values: NDArray[np.float64],
-    ) -> NDArray[np.uint8]:
-        """Which of these consecutive arrivals are accepted, after `done` earlier ones."""
-        taken = np.empty(len(types), np.uint8)
-        is_counted = len(self.weights) == 0
-        _decide(self.ends, rule, types, marks, done, self.rounds, free, taken, values, is_counted)
-        return taken
-
-
-def _accepts_all(rule: Thresholds) -> bool:
-    return bool((rule[:, OPENS] == 0).all() and (rule[:, LATE] == MARKS).all())
 
 
 @compiled
-def _decide(
-    ends: NDArray[np.uint32],
-    rule: Thresholds,
+def _play(
+    words: NDArray[np.uint64],
+    width: int,
+    rows: Thresholds,
+    is_row_in_word: bool,
     types: NDArray[np.uint32],
     marks: NDArray[np.uint32],
     done: int,
     rounds: int,
+    weights: NDArray[np.float64],
     free: NDArray[np.uint8],
-    taken: NDArray[np.uint8],
     values: NDArray[np.float64],
-    is_counted: bool,
 ) -> None:
+    """Play consecutive arrivals, which follow `done` earlier ones and may span many trials."""
+    # Unsigned indices spare numba's test for negative ones.
+    shift, one = np.uint64(width), np.uint64(1)
+    mask, is_sparse = (one << shift) - one, rounds < DENSE * len(free)
+    listed, edges = np.empty(len(types), np.uint64), np.empty(len(types), np.uint32)
+    for i in range(len(types)):
+        listed[i], edges[i] = words[types[i]], types[i]
+
     trial, start = done // rounds, -(done % rounds)  # `start`: where the trial begins in `types`
     while start < len(types):
         if start >= 0:
             for vertex in range(len(free)):
                 free[vertex] = 1
+        begin, end = np.uint64(max(start, 0)), np.uint64(min(start + rounds, len(types)))
+        if len(rows):
+            kept = begin
+            for j in range(begin, end):
+                word = listed[j]
+                row = word >> shift >> shift if is_row_in_word else np.uint64(types[j])
+                is_open = np.int64(j) - start >= rows[row, OPENS]
+                listed[kept], edges[kept] = word, types[j]
+                kept += np.uint64(marks[j] < rows[row, np.uint64(EARLY + is_open)])
+            end = kept
         size = 0
-        # Unsigned indices spare numba's test for negative ones.
-        for i in range(np.uint64(max(start, 0)), np.uint64(min(start + rounds, len(types)))):
-            edge = types[i]
-            u, v = ends[edge, 0], ends[edge, 1]
+        for j in range(begin, end):
+            u, v = listed[j] & mask, listed[j] >> shift & mask
             is_u_free, is_v_free = free[u], free[v]
             take = is_u_free & is_v_free
-            if len(rule):
-                is_open = np.int64(i) - start >= rule[edge, OPENS]
-                take &= np.uint8(marks[i] < rule[edge, np.uint64(EARLY + is_open)])
-            free[u], free[v], taken[i] = is_u_free ^ take, is_v_free ^ take, take
-            size += take
-        values[trial] += size * is_counted
+            if is_sparse or take:
+                free[u], free[v] = is_u_free ^ take, is_v_free ^ take
+                size += take
+                if len(weights):
+                    values[trial] += take * weights[edges[j]]
+        if len(weights) == 0:
+            values[trial] += size
         trial, start = trial + 1, start + rounds
-
-
-@compiled
-def _add_weights(
-    types: NDArray[np.uint32],
-    taken: NDArray[np.uint8],
-    done: int,
-    rounds: int,
-    weights: NDArray[np.float64],
-    values: NDArray[np.float64],
-) -> None:
-    for i in range(len(types)):
-        if taken[i]:
-            values[(done + i) // rounds] += weights[types[i]]
 
 
 @compiled

@@ -39,7 +39,7 @@ def paper_page(seed: int) -> Page:
         paper_charts.growth_of_f(seed),
         paper_charts.greedy_falls(seed),
         Heading("Errata"),
-        Text("Printed statements that are refuted, with corrections. No headline ratio changes."),
+        Text("Printed statements that are refuted, with their corrections."),
         *(_claim_table(results) for results in errata.values()),
         Heading("Census"),
         Text(

@@ -59,7 +59,8 @@ def growth_of_f(seed: int) -> Chart:
     # f rises, so between two certified points it lies in the box that they span.
     x = np.repeat(np.array(times, float), 2)[1:-1]
     band = np.repeat(lower[:-1], 2), np.repeat(upper[1:], 2)
-    axes.fill_between(x, *band, color=BLUE, alpha=0.6, linewidth=0, label="f, certified band")
+    axes.fill_between(x, *band, color=BLUE, alpha=0.35, linewidth=0, label="f, certified band")
+    axes.plot(np.array(times, float), lower, color=BLUE, linewidth=1)
     ks = np.arange(10, len(weight) + 1, 10)
     axes.plot(ks / rounds, weight[ks - 1], ".", color=ORANGE, label="w(k) / n, simulated")
     point = float(1 - rho), _f(1 - rho)[0]
@@ -78,7 +79,7 @@ def growth_of_f(seed: int) -> Chart:
 def certified_ratios() -> Chart:
     figure, axes = new_chart("switch time ρ", "certified competitive ratio")
     for case, method, percents, colour, label in (
-        ("general", "sharp", (76, 80, 84, 88, 91, 94, 97, 100), ORANGE, "this project, any graph"),
+        ("general", "sharp", (80, 84, 88, 91, 94, 97, 99, 100), ORANGE, "this project, any graph"),
         ("perfect", "paper", (86, 89, 91, 93, 95, 97, 99, 100), BLUE, "paper, perfect matching"),
         ("general", "paper", (94, 95, 96, 97, 98, 99, 100), GREEN, "paper, any graph"),
     ):
@@ -87,7 +88,7 @@ def certified_ratios() -> Chart:
         axes.plot(np.array(rhos, float), np.array(ratios, float), "o-", color=colour, label=label)
     baseline = float(stated_bound("theorem-2.3"))
     axes.axhline(baseline, color=GREY, linestyle="--", linewidth=1, label="1 − 1/e")
-    axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 0.2))
+    axes.legend(frameon=False, loc="center left", bbox_to_anchor=(0, 0.5))
     caption = (
         "The ratio that each analysis certifies, with its other parameters tuned. The dots are "
         "certified, given the assumed lemmas; the lines only join them."

@@ -19,12 +19,12 @@ START_UP_SECONDS = 10
 def decide_symbolic(claims: Sequence[Claim], seconds: int) -> dict[str, str]:
     """For each claim's id, `PROVED` or the reason why not."""
     answers: dict[str, str] = {}
-    search_path = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)])
+    search_path = os.pathsep.join([str(Path(__file__).parents[3]), *filter(None, sys.path)])
     while waiting := [claim for claim in claims if claim.id not in answers]:
         try:
             # -P keeps files in the user's folder from shadowing sympy.
             output = subprocess.run(
-                [sys.executable, "-P", "-m", "certify.provers.sympy_worker"],
+                [sys.executable, "-P", "-m", "certify.provers.symbolic.worker"],
                 input=json.dumps([[claim.body, claim.symbolic] for claim in waiting]).encode(),
                 capture_output=True,
                 timeout=seconds + START_UP_SECONDS,
