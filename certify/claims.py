@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from certify.checker.claim import read_statement
-from certify.checker.guards import Rejected, time_limit
+from certify.checker.claim import Statement, read_statement
+from certify.checker.evaluation import fold
+from certify.checker.guards import Rejected, require, time_limit
 from certify.context import describe_context
 from certify.errors import InputError, unknown
 from certify.text import decode
@@ -108,9 +110,11 @@ class ClaimFile:
         }
         try:
             with time_limit(MAX_PARSE_SECONDS):
-                used = read_statement(body | scope).names_used | own["for_all"].keys()
+                statement = read_statement(body | scope)
+                _require_ranges_in_order(statement)
         except Rejected as error:
             raise InputError(str(error)) from None
+        used = statement.names_used | own["for_all"].keys()
         needed = {kind: {k: scope[kind][k] for k in scope[kind] if k in used} for kind in scope}
         return {kind: definitions for kind, definitions in needed.items() if definitions}
 
@@ -218,6 +222,13 @@ def _table(parent: dict[str, Any], key: str) -> dict[str, Any]:
 
 def _ranges(table: dict[str, Any]) -> dict[str, list[str]]:
     return {k: _texts(ends, f"the ends of {k}") for k, ends in _table(table, "for_all").items()}
+
+
+def _require_ranges_in_order(statement: Statement) -> None:
+    for name, ends in statement.ranges.items():
+        with suppress(KeyError):  # an end that needs a witness is left to the search
+            low, high = (fold(end, {}).leaf for end in ends)
+            require(low.lower <= high.upper, f"the range of {name} is empty: swap its ends")
 
 
 def _symbolic_domains(table: dict[str, Any]) -> dict[str, str]:

@@ -76,14 +76,20 @@ class _Solver:
                 target = (floor + ceiling) / 2
             if abs(target) > LARGEST_VALUE:
                 raise Hopeless("the solution blows up, or passes 10^300, before that time")
-            if self.sign_steps(here, Interval.exactly(target)) is None:
+            if (arrival := self._time_at(target, here, elapsed)) is None:
                 floor, ceiling = (floor, target) if is_rising else (target, ceiling)
-                continue
-            elapsed += travel_time(self.slope, self.variable, here.ball(), arb(target))
-            here = Interval.exactly(target)
-            if not elapsed.rad() < (1 + abs(elapsed.mid())) * arb(2) ** (-ctx.prec // 3):
-                break
+            else:
+                here, elapsed = Interval.exactly(target), arrival
         raise Undefined("the solution comes too near a point where the slope is zero or undefined")
+
+    def _time_at(self, target: fmpq, here: Interval, elapsed: arb) -> arb | None:
+        """None if the target is out of reach, or so far past the value that it is no nearer."""
+        if self.sign_steps(here, Interval.exactly(target)) is None:
+            return None
+        arrival = elapsed + travel_time(self.slope, self.variable, here.ball(), arb(target))
+        is_accurate = arrival.rad() < (1 + abs(arrival.mid())) * arb(2) ** (-ctx.prec // 3)
+        is_farther = abs(arrival - self.time.ball()) > abs(elapsed - self.time.ball())
+        return arrival if is_accurate and not is_farther else None
 
 
 def _around(centre: Interval, radius: fmpq) -> Interval:
