@@ -25,6 +25,7 @@ MAX_VERTICES = 8
 MAX_RATE = 50
 MAX_GENERATED = 100_000  # labelled graphs / vertices!, a little below the true count
 MAX_FILE_BYTES = 2**23
+MAX_VERTICES_FOR_BOUND = 12
 GRAPHS_PER_TASK = 25
 
 
@@ -98,23 +99,33 @@ Candidate = tuple[Fraction, Fraction, Instance]  # a lower bound on the ratio, t
 
 def _screen(_: None, instances: Sequence[Instance]) -> list[Candidate]:
     onlines = [as_fraction(online_optimum(instance)) for instance in instances]
-    return [(on / _offline_bound(g), on, g) for on, g in zip(onlines, instances, strict=True)]
+    return [(on / offline_bound(g), on, g) for on, g in zip(onlines, instances, strict=True)]
 
 
 def _ratios(_: None, candidates: Sequence[Candidate]) -> list[tuple[Fraction, Instance]]:
     return [(online / as_fraction(offline_optimum(g)), g) for _, online, g in candidates]
 
 
-def _offline_bound(instance: Instance) -> Fraction:
-    """OPT is at most n, and at most half the vertices that see an arrival."""
+def offline_bound(instance: Instance) -> Fraction:
+    """OPT is at most n, and at most half the vertices that see an arrival, rounded down."""
     moves = online_moves(instance)
     reached, matching = {0}, 0
     while reached := {after for state in reached for after in moves[state].values()}:
         matching += 1
-    vertices = {end for edge in instance.edges for end in edge[:2]}
-    rates = (sum(edge[2] for edge in instance.edges if v in edge[:2]) for v in vertices)
-    touched = sum(1 - (1 - Fraction(r, instance.total_rate)) ** instance.rounds for r in rates)
-    return min(Fraction(matching), Fraction(touched, 2))
+    vertices = 1 + max(v for _, v, _ in instance.edges)
+    if vertices > MAX_VERTICES_FOR_BOUND:
+        return Fraction(matching)
+    # inside[k] adds up, over the sets of k vertices, the ways for all arrivals to fall inside.
+    inside, ends = [0] * (vertices + 1), [(1 << u | 1 << v, rate) for u, v, rate in instance.edges]
+    for subset in range(1 << vertices):
+        rate = sum(rate for pair, rate in ends if pair & subset == pair)
+        inside[subset.bit_count()] += rate**instance.rounds
+    expected = sum(
+        min(matching, seen // 2) * (-1) ** (seen - k) * math.comb(vertices - k, seen - k) * ways
+        for seen in range(vertices + 1)
+        for k, ways in enumerate(inside[: seen + 1])
+    )
+    return Fraction(expected, instance.total_rate**instance.rounds)
 
 
 def _batches(items: Sequence[Any]) -> Iterator[Sequence[Any]]:

@@ -21,6 +21,8 @@ from support import command, command_json, real
 import certify
 from certify.graphs import explicit
 from certify.graphs.enumeration import all_multigraphs
+from certify.graphs.loading import as_instance
+from certify.hard_instances import offline_bound
 from certify.provers.max_flow import maximum_flow
 
 
@@ -167,6 +169,12 @@ def test_k4_is_the_hardest_graph_on_seven_vertices():
     first, second = result["hardest"]
     assert (result["graphs"], first["graph6"], first["ratio"]) == (1044, "C~", "12427/14707")
     assert float(Fraction(second["ratio"])) == pytest.approx(0.852079, abs=1e-6)
+
+
+@given(multigraphs(vertices=7, edges=12))
+def test_the_census_bound_is_above_the_offline_optimum(edges):
+    instance = as_instance(certify.load_graph(edges))
+    assert certify.exact(edges).offline <= offline_bound(instance)
 
 
 def test_skipping_graphs_changes_nothing(tmp_path):
