@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from flint import arb
+from flint import arb, fmpq
 
 from .expression import Expr, constant, node
 from .guards import check_time
@@ -39,11 +39,18 @@ def evaluate(expr: Expr, point: Mapping[str, Number], lift: Callable[[Interval],
     result: Number
     if expr.op == "diff":
         result = values[1]  # values[0] was computed to show that it is defined
-    elif expr.op == "^" and expr.args[1].op == "constant" and expr.args[1].leaf.is_exact:
-        result = values[0].power(expr.args[1].leaf.lower)
+    elif (exponent := rational_exponent(expr)) is not None:
+        result = values[0].power(exponent)
     else:
         result = getattr(values[0], METHODS[expr.op])(*values[1:])
     return result
+
+
+def rational_exponent(expr: Expr) -> fmpq | None:
+    """The exponent, if a folded expression is a power with an exact constant one."""
+    if expr.op == "^" and expr.args[1].op == "constant" and expr.args[1].leaf.is_exact:
+        return fmpq(expr.args[1].leaf.lower)
+    return None
 
 
 def enclose(expr: Expr, box: Box) -> Interval:

@@ -7,12 +7,14 @@ exists at T and its value lies between lower and upper.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from flint import acb, arb, ctx, fmpq
 
 from .boxes import Goal, rational, replay_steps
-from .evaluation import enclose, evaluate, fold
+from .evaluation import enclose, fold, rational_exponent
 from .expression import Expr, diff, negated
-from .guards import record, require, step
+from .guards import check_time, record, require, step
 from .interval import Interval
 
 
@@ -38,8 +40,8 @@ def ode_value(
     with step("the sign of the slope"):
         replay_steps([sign_goal(slope, variable, start, value, fields["sign"])], fields["steps"])
 
-    to_lower = travel_time(slope, variable, start.ball(), arb(value.lower))
-    to_upper = to_lower + travel_time(slope, variable, arb(value.lower), arb(value.upper))
+    to_lower = travel_time(slope, start.ball(), arb(value.lower))
+    to_upper = to_lower + travel_time(slope, arb(value.lower), arb(value.upper))
     early, late = (to_lower, to_upper) if fields["sign"] == "+" else (to_upper, to_lower)
     require(early.is_finite() and late.is_finite(), "the integral of 1/slope is not bounded")
     require(
@@ -55,16 +57,17 @@ def sign_goal(slope: Expr, variable: str, start: Interval, value: Interval, sign
     return Goal(slope if sign == "+" else negated(slope), True, {variable: path})
 
 
-def travel_time(slope: Expr, variable: str, start: arb, end: arb) -> arb:
+def travel_time(slope: Expr, start: arb, end: arb) -> arb:
     """The integral of 1/slope. It may be wide or not finite."""
 
+    function = _on_complex_balls(slope)
     failures: list[BaseException] = []
 
     def integrand(z: acb, analytic: bool) -> acb:
         try:
             if not failures:
-                point = {variable: _Complex(z, analytic)}
-                return 1 / evaluate(slope, point, lambda c: _Complex(acb(c.ball()), analytic)).ball
+                check_time()
+                return 1 / function(z, analytic)
         except BaseException as error:  # one that passed through arb's C code would crash Python
             failures.append(error)
         return acb(0)
@@ -75,49 +78,40 @@ def travel_time(slope: Expr, variable: str, start: arb, end: arb) -> arb:
     return value.real
 
 
-class _Complex:
-    """A complex ball. With `analytic` set, a function gives nan on a branch cut or a kink."""
+def _on_complex_balls(expr: Expr) -> Callable[[acb, bool], acb]:
+    """A folded expression as a function of a complex ball.
 
-    def __init__(self, ball: acb, analytic: bool) -> None:
-        self.ball, self.analytic = ball, analytic
+    With `analytic` set, the result must not be finite if the ball meets a branch cut or a kink.
+    """
+    if expr.op == "constant":
+        value = acb(expr.leaf.ball())
+        return lambda z, analytic: value
+    if expr.op == "variable":
+        return lambda z, analytic: z
+    u, *others = map(_on_complex_balls, expr.args)
+    v = others[0] if others else u
+    if (exponent := rational_exponent(expr)) is not None:
+        return lambda z, analytic: _power(u(z, analytic), exponent, analytic)
+    functions: dict[str, Callable[[acb, bool], acb]] = {
+        "+": lambda z, a: u(z, a) + v(z, a),
+        "-": lambda z, a: u(z, a) - v(z, a),
+        "*": lambda z, a: u(z, a) * v(z, a),
+        "/": lambda z, a: u(z, a) / v(z, a),
+        "^": lambda z, a: (v(z, a) * u(z, a).log(analytic=a)).exp(),
+        "exp": lambda z, a: u(z, a).exp(),
+        "log": lambda z, a: u(z, a).log(analytic=a),
+        "abs": lambda z, a: u(z, a).real_abs(analytic=a),
+        "min": lambda z, a: u(z, a).real_min(v(z, a), analytic=a),
+        "max": lambda z, a: u(z, a).real_max(v(z, a), analytic=a),
+        "diff": v,
+    }
+    return functions[expr.op]
 
-    def _of(self, ball: acb) -> _Complex:
-        return _Complex(ball, self.analytic)
 
-    def __add__(self, other: _Complex) -> _Complex:
-        return self._of(self.ball + other.ball)
-
-    def __sub__(self, other: _Complex) -> _Complex:
-        return self._of(self.ball - other.ball)
-
-    def __mul__(self, other: _Complex) -> _Complex:
-        return self._of(self.ball * other.ball)
-
-    def __truediv__(self, other: _Complex) -> _Complex:
-        return self._of(self.ball / other.ball)
-
-    def power(self, exponent: fmpq) -> _Complex:
-        if exponent.q == 1:
-            return self._of(self.ball**exponent.p)
-        if exponent > 0 and not self.analytic and self.ball.contains(0):  # where pow gives nan
-            radius = abs(self.ball).upper() ** arb(exponent)
-            return self._of(acb(arb(0, radius), arb(0, radius)))
-        return self._of(self.ball.pow(acb(exponent), analytic=self.analytic))
-
-    def raised_to(self, exponent: _Complex) -> _Complex:
-        return (exponent * self.log()).exp()
-
-    def exp(self) -> _Complex:
-        return self._of(self.ball.exp())
-
-    def log(self) -> _Complex:
-        return self._of(self.ball.log(analytic=self.analytic))
-
-    def abs(self) -> _Complex:
-        return self._of(self.ball.real_abs(analytic=self.analytic))
-
-    def min(self, other: _Complex) -> _Complex:
-        return self._of(self.ball.real_min(other.ball, analytic=self.analytic))
-
-    def max(self, other: _Complex) -> _Complex:
-        return self._of(self.ball.real_max(other.ball, analytic=self.analytic))
+def _power(base: acb, exponent: fmpq, analytic: bool) -> acb:
+    if exponent.q == 1:
+        return base**exponent.p
+    if exponent > 0 and not analytic and base.is_finite() and base.contains(0):  # pow gives nan
+        radius = abs(base).upper() ** arb(exponent)
+        return acb(arb(0, radius), arb(0, radius))
+    return base.pow(acb(exponent), analytic=analytic)

@@ -86,7 +86,7 @@ class _Solver:
         """None if the target is out of reach, or so far past the value that it is no nearer."""
         if self.sign_steps(here, Interval.exactly(target)) is None:
             return None
-        arrival = elapsed + travel_time(self.slope, self.variable, here.ball(), arb(target))
+        arrival = elapsed + travel_time(self.slope, here.ball(), arb(target))
         is_accurate = arrival.rad() < (1 + abs(arrival.mid())) * arb(2) ** (-ctx.prec // 3)
         is_farther = abs(arrival - self.time.ball()) > abs(elapsed - self.time.ball())
         return arrival if is_accurate and not is_farther else None

@@ -158,7 +158,7 @@ def test_running_out_of_time_inside_an_integral_is_a_rejection(monkeypatch):
     def expire(*arguments):
         raise OutOfTime("the time limit was reached")
 
-    monkeypatch.setattr("certify.checker.ode.evaluate", expire)
+    monkeypatch.setattr("certify.checker.ode.check_time", expire)
     with pytest.raises(OutOfTime):
         replay(shipped("figure-2"))
     with pytest.raises(OutOfTime), time_limit(-1):
