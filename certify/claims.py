@@ -24,7 +24,7 @@ MAX_INCLUDE_DEPTH = 20
 MAX_GRAPH_PAIRS = 200_000
 DEFINITIONS = ("let", "ode", "graphs")
 FILE_KEYS = ("version", "include", "settings", "claim", *DEFINITIONS)
-TEXT_KEYS = ("id", "statement", "source", "section", "about", "expect", "setting")
+TEXT_KEYS = ("id", "statement", "source", "section", "about", "headline", "expect", "setting")
 CLAIM_KEYS = (*TEXT_KEYS, "depends", "for_all", "symbolic", *DEFINITIONS)
 ODE_KEYS = ("variable", "slope", "start")
 EXPECTATIONS = ("proved", "refuted", "assumed")
@@ -38,6 +38,7 @@ class Claim:
     source: str
     section: str
     about: str
+    headline: str  # the result in words, if it belongs in the summary
     expected: str
     depends: tuple[str, ...]
     body: dict[str, Any]  # the claim as a certificate holds it, with just the definitions it uses
@@ -85,7 +86,7 @@ class ClaimFile:
         body |= {"depends": list(depends)} if depends else {}
         if expected != "assumed":
             body |= self._definitions_for(table, text["setting"], symbolic, folder, body)
-        described = {key: text[key] for key in ("id", "statement", "source", "section", "about")}
+        described = {key: text[key] for key in TEXT_KEYS if key not in ("expect", "setting")}
         return Claim(**described, expected=expected, depends=depends, body=body, symbolic=symbolic)
 
     def _definitions_for(

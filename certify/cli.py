@@ -7,6 +7,7 @@ from pathlib import Path
 
 import certify
 from certify import display, paper
+from certify.certificate_files import certificate_path
 from certify.checker.guards import MAX_SECONDS
 from certify.command_line import (
     Arguments,
@@ -19,7 +20,7 @@ from certify.command_line import (
 from certify.enclosures import Enclosure, UndecidedError
 from certify.errors import InputError
 from certify.terminal import note, wrapped
-from certify.verdicts import DEFAULT_SECONDS, Verdicts, certificate_path
+from certify.verdicts import DEFAULT_SECONDS, Verdicts
 
 
 def main(argv: Sequence[str] | None = None) -> int:

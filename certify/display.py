@@ -33,7 +33,12 @@ def verdict_lines(verdicts: Verdicts) -> Iterator[str]:
         for result in results:
             yield from claim_lines(result)
         yield ""
-    yield from wrapped(GRADES)
+    yield from (*wrapped(GRADES), "")
+    for result in verdicts.headlines():
+        count = len(result.assumes)
+        basis = f"given {count} assumed claim{'s' * (count > 1)}" if count else "assuming nothing"
+        yield from wrapped(result.claim.headline, INDENT, result.verdict)
+        yield from wrapped(f"{result.claim.id}, {basis}", INDENT)
     yield from wrapped(tally(verdicts))
 
 
@@ -61,7 +66,7 @@ def claim_lines(result: ClaimResult, in_full: bool = False) -> Iterator[str]:
         is_exact = figures["lower"] == figures["upper"]
         evidence += (": {lower}" if is_exact else ": [{lower}, {upper}]").format(**figures)
     if figures and figures["margin"] != "0":
-        evidence += f", margin {'' if result.evidence == 'exact' else '>= '}{figures['margin']}"
+        evidence += f", margin >= {figures['margin']}"
     details += [evidence, result.reason]
     if result.assumes and result.verdict == "proved":
         details.append(f"assumes {', '.join(result.assumes)}")

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
+from certify.certificate_files import certificate_path, certificate_text
 from certify.checker.certificate import Replay, replay
 from certify.checker.collection import read_certificate
 from certify.checker.guards import Rejected, TooLarge, time_limit
@@ -44,7 +42,7 @@ class ClaimResult:
         if self.replay is None:
             return {}
         margin = self.replay.margin
-        is_short = self.evidence == "exact" and margin.height_bits() <= 64
+        is_short = self.evidence == "exact" and margin.height_bits() <= 20
         figures = {"margin": str(margin) if is_short else significant(margin, 6, upward=False)}
         if self.replay.subject:
             figures["lower"], figures["upper"] = bounds_text(self.replay.subject, digits)
@@ -79,6 +77,9 @@ class Verdicts:
     @property
     def passed(self) -> bool:
         return all(result.as_expected for result in self.results.values())
+
+    def headlines(self) -> list[ClaimResult]:
+        return [result for result in self.results.values() if result.claim.headline]
 
     def sections(self) -> dict[str, list[ClaimResult]]:
         grouped: dict[str, list[ClaimResult]] = {}
@@ -132,27 +133,6 @@ def decide(
     for claim in claims:
         results[claim.id] = _in_context(results[claim.id], [results[n] for n in claim.depends])
     return Verdicts({name: results[name] for name in book.claims if name in results})
-
-
-def certificate_path(folder: Path, claim_id: str) -> Path:
-    stem = quote(claim_id, safe="")
-    if len(stem) > 200:
-        stem = f"{stem[:160]}-{hashlib.sha256(claim_id.encode()).hexdigest()[:32]}"
-    return folder / f"{stem}.json"
-
-
-def certificate_text(certificate: dict[str, Any]) -> str:
-    """Deterministic JSON: a line for each key, and for each key of the claim."""
-
-    def lines(table: dict[str, Any], indent: str) -> str:
-        entries = (
-            f"{indent}  {json.dumps(key)}: "
-            + (lines(value, "  ") if key == "claim" else json.dumps(value, separators=(",", ":")))
-            for key, value in table.items()
-        )
-        return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
-
-    return lines(certificate, "") + "\n"
 
 
 def _decide_one(claim: Claim, stored: Path | None, seconds: int) -> ClaimResult:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import codecs
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -151,10 +152,8 @@ def _match(args: Arguments) -> Output:
         raise InputError("standard input carries the arrivals, so the graph must be a file or name")
     graph = graph_from_arguments(args)
     matcher = simulate.Matcher(graph, args.policy, tuning=_tuning(args), seed=args.seed)
-    if isinstance(sys.stdin, io.TextIOWrapper):
-        sys.stdin.reconfigure(errors="replace")
     decisions = []
-    for decision in matcher.offer_lines(sys.stdin):
+    for decision in matcher.offer_lines(_input_lines()):
         if args.json:
             decisions.append(decision._asdict())
         else:
@@ -162,6 +161,16 @@ def _match(args: Arguments) -> Output:
             word = "accept" if decision.accepted else "reject"
             print(f"{word} ({place}{printable(decision.reason)})", flush=True)
     return Output({"decisions": decisions, "matching": matcher.matching}, [])
+
+
+def _input_lines() -> Iterable[str]:
+    """Standard input, with any line ends, in UTF-8 or (after a byte-order mark) in UTF-16."""
+    if isinstance(sys.stdin, io.TextIOWrapper) and isinstance(sys.stdin.buffer, io.BufferedReader):
+        is_wide = sys.stdin.buffer.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        sys.stdin.reconfigure(
+            encoding="utf-16" if is_wide else "utf-8", errors="replace", newline=None
+        )
+    return sys.stdin
 
 
 def _report(args: Arguments) -> Output:

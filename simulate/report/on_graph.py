@@ -6,7 +6,7 @@ import numpy as np
 
 from certify.graphs import Graph, TypeGraph
 from certify.terminal import printable
-from simulate.comparison import Comparison, run, sweep
+from simulate.comparison import Comparison, Sweep, run, sweep
 from simulate.display import info_rows
 from simulate.report.charts import policy_chart, sweep_chart
 from simulate.report.page import Chart, Heading, Page, Table, Text
@@ -19,7 +19,7 @@ def graph_page(graph: Graph, **sampling: Any) -> Page:
     comparison, swept = run(graph, **sampling), sweep(graph, **sampling)
     page = Page("Which matching policy to run")
     page.parts = [
-        Text(_advice(comparison), is_lead=True),
+        Text(_advice(comparison, swept), is_lead=True),
         Heading("The graph"),
         *map(Text, (graph.description, *graph.notes)),
         Table([("fact", "value"), *info_rows(comparison.graph)]),
@@ -45,11 +45,18 @@ def graph_page(graph: Graph, **sampling: Any) -> Page:
     return page
 
 
-def _advice(result: Comparison) -> str:
-    best, greedy = result.policies[result.best], result.policies["greedy"]
-    if result.best == "greedy" or "greedy" in result.tied or not greedy.value.mean:
+def _advice(result: Comparison, swept: Sweep) -> str:
+    name, best, greedy = result.best, result.policies[result.best], result.policies["greedy"]
+    is_clear = "greedy" not in (result.best, *result.tied)
+    if swept.points[swept.best_rho].value.low > best.value.high:
+        name, best, is_clear = (
+            f"boosted with ρ = {swept.best_rho:g}",
+            swept.points[swept.best_rho],
+            True,
+        )
+    if not (is_clear and greedy.value.mean):
         return "Run greedy: in simulation no other policy tried did measurably better."
-    advice = f"Run {result.best}. In simulation it matches "
+    advice = f"Run {name}. In simulation it matches "
     advice += f"{best.value.mean / greedy.value.mean - 1:.1%} more than Greedy"
     advice += f", and {best.ratio.mean:.1%} of the offline optimum." if best.ratio else "."
-    return advice + (" It is a heuristic, with no guarantee." if result.best == "priced" else "")
+    return advice + (" It is a heuristic, with no guarantee." if name == "priced" else "")

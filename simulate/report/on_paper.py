@@ -4,19 +4,11 @@ from collections.abc import Iterator
 
 import certify
 from certify.display import GRADES, census_rows, tally
-from certify.paper import stated_bound
 from certify.verdicts import ClaimResult
 from simulate.report import paper_charts
 from simulate.report.page import Heading, Page, Part, Table, Text
 
 CENSUS_VERTICES = 7
-HEADLINES = {
-    "theorem-3.12": "Boosted Suggested Matching reaches at least",
-    "theorem-3.9": "With a perfect matching it reaches at least",
-    "theorem-4.1": "On K4 no online algorithm reaches",
-    "sharp.general": "This project, not peer reviewed: Boosted reaches at least",
-    "copies.limit": "This project, not peer reviewed: on many copies of K4 none reaches",
-}
 
 
 def paper_page(seed: int) -> Page:
@@ -24,14 +16,15 @@ def paper_page(seed: int) -> Page:
     census = certify.census(CENSUS_VERTICES, workers=1)
     sections = verdicts.sections()
     errata = {title: sections.pop(title) for title in list(sections) if title.startswith("Errata")}
-    headlines = [("result", "ratio", "verdict", "assumes")]
-    for name, wording in HEADLINES.items():
-        result, bound = verdicts.results[name], f"{float(stated_bound(name))}"
-        headlines.append((f"{wording}\n{name}", bound, result.verdict, _assumed(result)))
+    headlines = [("competitive ratio", "verdict", "assumes")] + [
+        (f"{result.claim.headline}\n{result.claim.id}", result.verdict, _assumed(result))
+        for result in verdicts.headlines()
+    ]
 
     page = Page("Online Matching with KIID Edge Arrivals, checked", passed=verdicts.passed)
     page.parts = [
         Text(f"The numbers in the paper by Feng, Li and Wu. {tally(verdicts)}", is_lead=True),
+        Text("The refuted claims are the errata. An assumed one is argued on paper, not checked."),
         Table(headlines),
         Heading("Figures"),
         paper_charts.certified_ratios(),
@@ -48,7 +41,7 @@ def paper_page(seed: int) -> Page:
         ),
         Table(census_rows(census)),
         Heading("Verdicts"),
-        Text(f"Grades of evidence. {GRADES} An enclosure is of the statement's longest side."),
+        Text(f"Grades of evidence. {GRADES} A value is that of the statement's longest side."),
         *_claim_sections(sections),
     ]
     columns = ("id", "statement", "source", "verdict", "evidence", "lower", "upper", "margin")
@@ -84,7 +77,7 @@ def _claim_table(results: list[ClaimResult]) -> Table:
                 f"{claim.id}\n{claim.source}",
                 "\n".join([claim.statement, *claim.context(brief=True), claim.about]),
                 f"{result.verdict}\n{grade}",
-                "\n".join([figures.get("margin", ""), " to ".join(ends)]),
+                "\n".join([figures.get("margin", ""), f"value {' to '.join(ends)}" * bool(ends)]),
                 "\n".join(["", *claim.depends]),
             )
         )

@@ -25,8 +25,9 @@ table { border-collapse: collapse; font-size: .875rem; font-variant-numeric: tab
 th, td { text-align: left; vertical-align: top; padding: .3rem 1.2rem .3rem 0;
          border-bottom: 1px solid #e4e4e4; overflow-wrap: normal; }
 table.claims { table-layout: fixed; width: 100%; min-width: 46rem; }
-.claims td { overflow-wrap: anywhere; } .claims th:nth-child(1) { width: 19%; }
-.claims th:nth-child(2) { width: 36%; } .claims th:nth-child(3) { width: 9%; }
+.claims td { overflow-wrap: anywhere; } .claims th:nth-child(1) { width: 18%; }
+.claims th:nth-child(2) { width: 33%; } .claims th:nth-child(3) { width: 7%; }
+.claims th:nth-child(4) { width: 15%; }
 td small { display: block; font-size: .8rem; }
 .lead { font-size: 1.15rem; background: #eef5fa; padding: .7rem 1rem; border-radius: .3rem; }
 """

@@ -9,10 +9,10 @@ import sys
 import pytest
 from support import ROOT, command, decided, ode
 
+from certify.certificate_files import certificate_text
 from certify.checker import Rejected, check_paths, replay
 from certify.checker.guards import OutOfTime, time_limit
 from certify.paper import CERTIFICATES
-from certify.verdicts import certificate_text
 
 
 def forged(statement, steps=("interval",), witnesses=(), **claim):
