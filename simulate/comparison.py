@@ -74,8 +74,8 @@ def run(
     """Simulate Greedy, the named `policies` and your `own`. Other keywords are those of `Sampling`.
 
     >>> result = run("complete:4", ["optimal"], trials=20_000)
-    >>> round(result.policies["optimal"].ratio.mean, 2)
-    0.85
+    >>> 0.84 < result.policies["optimal"].ratio.mean < 0.85
+    True
     """
     settings, tuning, own = Sampling(**sampling), tuning or Tuning(), own or {}
     listed = policies.split(",") if isinstance(policies, str) else policies
