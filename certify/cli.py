@@ -203,8 +203,14 @@ def _ratio(args: Arguments) -> Output:
     )
 
 
+def _unweighted_graph(args: Arguments) -> object:
+    if args.weight:
+        raise InputError("this command counts edges, so it takes no --weight; `simulate run` does")
+    return graph_from_arguments(args)
+
+
 def _exact(args: Arguments) -> Output:
-    result = certify.exact(graph_from_arguments(args))
+    result = certify.exact(_unweighted_graph(args))
     data = result.as_json()
     lines = (
         f"{name:8}{display.decimal(getattr(result, name), 10)}... = {data[name]}"
@@ -214,7 +220,7 @@ def _exact(args: Arguments) -> Output:
 
 
 def _lp(args: Arguments) -> Output:
-    return _enclosure("LP*", certify.lp(graph_from_arguments(args), args.finite, args.digits))
+    return _enclosure("LP*", certify.lp(_unweighted_graph(args), args.finite, args.digits))
 
 
 def _census(args: Arguments) -> Output:

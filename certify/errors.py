@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Integral
 
 
 class InputError(ValueError):
@@ -17,3 +18,10 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     if 0 < len(choices) <= 15:
         return InputError(f"{message}; choose from {', '.join(choices)}")
     return InputError(message)
+
+
+def require_whole(**values: object) -> None:
+    """Refuse a count such as 1e4, which Python makes a float. None passes."""
+    for name, value in values.items():
+        if value is not None and not isinstance(value, Integral):
+            raise InputError(f"{name} must be an int, not {value!r:.40}")

@@ -11,7 +11,7 @@ from certify.checker.guards import OutOfTime, TooLarge, time_limit
 from certify.checker.natural_lp import natural_lp
 from certify.enclosures import Enclosure, bits_for
 from certify.errors import InputError
-from certify.graphs.loading import as_instance, load_graph
+from certify.graphs.loading import as_instance, explicit, load_graph
 from certify.provers.natural_lp import solve
 from certify.rounding import as_fraction, fraction_text
 
@@ -45,7 +45,7 @@ def exact(graph: object, rounds: int | None = None) -> ExactValues:
     try:
         if loaded.pairs > MAX_EDGES:  # before a block graph is expanded
             raise TooLarge(f"exact values need at most {MAX_EDGES} pairs, not {loaded.pairs:,}")
-        instance = as_instance(loaded)
+        instance = as_instance(explicit(loaded).without_weights())
         with time_limit(MAX_EXACT_SECONDS):
             online, offline = online_optimum(instance), offline_optimum(instance)
     except (TooLarge, OutOfTime) as error:
@@ -70,7 +70,7 @@ def lp(graph: object, finite: bool = False, digits: int | None = None) -> Enclos
             f"the graph has {loaded.pairs:,} pairs; the LP takes {MAX_LP_PAIRS:,}, "
             f"or {MAX_LP_PAIRS_WITH_DIGITS:,} with digits"
         )
-    instance = as_instance(loaded)
+    instance = as_instance(explicit(loaded).without_weights())
     witness = solve(instance, finite, accuracy).witness()
     with ctx.workprec((accuracy or 0) + 128):
         return Enclosure.of(natural_lp(instance, finite, witness), digits or 10)

@@ -53,9 +53,12 @@ def show(claim_id: str) -> Verdicts:
     return decide(shipped_claims(), only=claim_id, stored=CERTIFICATES)
 
 
-def check(paths: Iterable[str | Path] = (), *, seconds: int = MAX_SECONDS) -> CheckReport:
+def check(
+    paths: str | Path | Iterable[str | Path] = (), *, seconds: int = MAX_SECONDS
+) -> CheckReport:
     """Replay certificate files and folders; by default the shipped ones."""
-    return check_paths([Path(path) for path in paths] or [CERTIFICATES], seconds)
+    listed = [paths] if isinstance(paths, str | Path) else paths
+    return check_paths([Path(path) for path in listed] or [CERTIFICATES], seconds)
 
 
 def default_parameters(case: str, method: str = "paper") -> dict[str, Fraction]:

@@ -21,7 +21,7 @@ from certify.command_line import (
 )
 from certify.errors import InputError
 from certify.files import write_atomically
-from certify.terminal import printable, table
+from certify.terminal import note, printable, table
 from simulate import display
 from simulate.tables import comparison_records, csv_text
 
@@ -65,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--figures", metavar="DIR", help="also save each figure here")
     add("--figure-format", default="svg", metavar="svg|png|pdf", help="default: %(default)s")
     add("--tables", metavar="DIR", help="also save each table here, as CSV")
-    add("--trials", type=int, metavar="N", help="for a graph (default: a few seconds' worth)")
+    add("--trials", type=int, metavar="N", help="for a graph (default: by its size)")
     add("--no-opt", action="store_true", help="for a graph: skip the maximum matchings")
     _add_seed(parser)
     add_graph_arguments(parser, optional=True)
@@ -85,7 +85,7 @@ def _add_tuning(parser: argparse.ArgumentParser) -> None:
 
 def _add_sampling(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--trials", type=int, metavar="N", help="default: a few seconds' worth")
+    add("--trials", type=int, metavar="N", help="default: 20 to 100,000, by the graph's size")
     add("--width", type=float, metavar="W", help="run until each ratio's interval is this narrow")
     add("--confidence", type=float, default=0.95, metavar="C", help="default: %(default)s")
     _add_seed(parser)
@@ -102,6 +102,8 @@ def _tuning(args: Arguments) -> simulate.Tuning:
 
 
 def _sampling(args: Arguments) -> dict[str, Any]:
+    if args.weight and not args.no_opt:
+        note("with weights, OPT is slow beyond a few thousand vertices; --no-opt skips it")
     _require_different_files(args.graph, args.csv, args.resume)
     names = ("trials", "seed", "width", "confidence", "engine", "workers", "scheduler", "resume")
     return {name: getattr(args, name) for name in names} | {
@@ -113,6 +115,8 @@ def _sampling(args: Arguments) -> dict[str, Any]:
 def _require_different_files(*paths: str | None) -> None:
     resolved = [Path(path).resolve() for path in paths if path]
     for path in resolved:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, not a file")
         if resolved.count(path) > 1:
             raise InputError(f"{path} is named twice, so it would be overwritten")
 

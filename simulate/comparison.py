@@ -10,6 +10,7 @@ from typing import Any
 from certify.errors import InputError
 from certify.graphs import load_graph
 from simulate.guarantees import Guarantee, guarantee
+from simulate.matching.weighted import MAX_VERTICES
 from simulate.planning import BLOCK_POLICIES, Entrant, make_task, prefers_blocks
 from simulate.policies import POLICIES, OwnPolicy, Switch, Tuning, choose_switch, require_known
 from simulate.rules import weights_of
@@ -19,6 +20,7 @@ from simulate.structure import Info, Structure, describe
 from simulate.tasks import EdgeTask
 
 MAX_SWEEP_POINTS = 101
+RARE_ARRIVALS = 5
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Comparison:
     policies: dict[str, PolicyResult]
     best: str
     tied: tuple[str, ...]  # those that a paired interval does not separate from the best
+    caveats: tuple[str, ...] = ()
     switch: Switch | None = None  # Boosted's, if it ran
 
     def as_json(self) -> dict[str, Any]:
@@ -58,6 +61,7 @@ class Comparison:
             "policies": {name: result.as_json() for name, result in self.policies.items()},
             "best": self.best,
             "tied": list(self.tied),
+            "caveats": list(self.caveats),
             "rho": self.switch and float(self.switch.rho),
             "graph": self.graph.as_json(),
         }
@@ -79,7 +83,9 @@ def run(
     """
     settings, tuning, own = Sampling(**sampling), tuning or Tuning(), own or {}
     listed = policies.split(",") if isinstance(policies, str) else policies
-    names = [name.strip() for name in listed or ()]
+    names = [name.strip() if isinstance(name, str) else "" for name in listed or ()]
+    if "" in names:
+        raise InputError("policies are names; pass your own as own={name: policy}")
     for name in names:
         require_known(name)
     if clash := POLICIES.keys() & own.keys():
@@ -118,7 +124,9 @@ class Sweep:
         data = self.comparison.as_json()
         points = [{"rho": rho, **result.as_json()} for rho, result in self.points.items()]
         best = {"best_rho": self.best_rho, "tied": [float(rho) for rho in self.comparison.tied]}
-        shared = {key: data[key] for key in ("trials", "seed", "confidence", "opt", "graph")}
+        shared = {
+            key: data[key] for key in ("trials", "seed", "confidence", "opt", "graph", "caveats")
+        }
         return shared | best | {"points": points}
 
 
@@ -135,7 +143,9 @@ def _usual_policies(structure: Structure, info: Info, sampling: Sampling) -> lis
     if prefers_blocks(structure, sampling):
         return list(BLOCK_POLICIES)
     is_tiny = info.vertices <= 12 and info.rounds * structure.graph.types <= 20_000
-    extras = ["weighted"] * (info.weighted and sampling.opt) + ["optimal"] * is_tiny
+    extras = ["weighted"] * (info.weighted and info.vertices <= MAX_VERTICES) + [
+        "optimal"
+    ] * is_tiny
     return ["suggested", "boosted", "priced", *extras]
 
 
@@ -160,6 +170,13 @@ def _compare(
         return max(share.high - share.low for share in shares)
 
     moments = sample(task, sampling, width)
+    caveats = []
+    if sampling.width and width(moments) > sampling.width:
+        caveats.append(f"The trials ran out at a width of {width(moments):.2g}.")
+    if isinstance(task, EdgeTask) and task.graph.weights is not None:
+        is_rare = task.graph.rates * moments.trials < RARE_ARRIVALS
+        if rare := int((is_rare & (task.graph.weights > 0)).sum()):
+            caveats.append(f"The intervals may miss the weight of {rare:,} very rare edge type(s).")
     best, names = max(range(opt), key=moments.sums.__getitem__), list(entrants)
     others = (index for index in range(opt) if index != best)
     return Comparison(
@@ -170,4 +187,5 @@ def _compare(
         {name: PolicyResult(value(moments, i), ratio(moments, i)) for i, name in enumerate(names)},
         names[best],
         tuple(names[i] for i in others if moments.student({best: 1, i: -1}, risk).low <= 0),
+        tuple(caveats),
     )

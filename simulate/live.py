@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 import csv
+import math
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from certify.errors import InputError
 from certify.graphs import load_graph
 from certify.graphs.readers.vertices import clean_name
 from simulate.arrivals import MARKS
 from simulate.engines.stepwise import Trial
 from simulate.policies import OwnPolicy, Tuning, fit
+from simulate.rules import weights_of
 from simulate.sampling import Sampling
 from simulate.structure import Structure
+
+MAX_LINE = 2000
+UNKNOWN, AMBIGUOUS = "not a pair of the graph", "ambiguous; put a tab between the names"
+_LAST_NUMBER = re.compile(r"(.*[^\t,;| ])[\t,;| ]+([0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,2})?)")
 
 
 class Decision(NamedTuple):
@@ -31,7 +39,8 @@ class Matcher:
     """Runs one policy on live arrivals.
 
     A pair that is not in the graph is rejected and takes no round. After round m the policy goes
-    on as in its last round. If a pair has several weights, one is drawn in proportion to its rate.
+    on as in its last round. An arrival with a weight counts as its pair's type of nearest weight.
+    Without one, a type is drawn in proportion to its rate.
 
     >>> matcher = Matcher([("ann", "bo"), ("bo", "cy")], "greedy")
     >>> matcher.offer("bo", "ann").accepted, matcher.offer("bo", "cy").reason
@@ -51,41 +60,55 @@ class Matcher:
         self._first = dict(numbered[:left])
         self._second = self._first if left is None else dict(numbered[left:])
 
-    def offer(self, u: object, v: object) -> Decision:
+    def offer(self, u: object, v: object, weight: float | None = None) -> Decision:
         """Decide an arrival. With two separate vertex sets, `u` is from the first."""
         names = clean_name(str(u)), clean_name(str(v))
         types = self._types(*names)
         if not types and not (names[0] in self._first and names[1] in self._second):
             names, types = names[::-1], self._types(*names[::-1])
         if not types:
-            return Decision(False, "not a pair of the graph", None)
-        edge = types[0]
-        if len(types) > 1:
-            rates = self.graph.rates[types]
-            edge = int(self._random.choice(types, p=rates / rates.sum()))
+            return Decision(False, UNKNOWN, None)
+        edge = self._choose(types, weight)
         ends = self.graph.tails.item(edge), self.graph.heads.item(edge)
         busy = [self.graph.names[end] for end in ends if end in self._trial.matched]
         accepted = self._trial.offer(edge, int(self._random.integers(MARKS)))
         if accepted:
             self.matching.append((names[0], names[1]))
         reason = f"{busy[0]} is matched" if busy else "matched" if accepted else "the policy waits"
+        if len(types) > 1 and weight is None:
+            reason += f"; no weight given, so {weights_of(self.graph)[edge]:g} was drawn"
         if self._trial.rounds_played > self.graph.rounds:
             reason += f"; past the {self.graph.rounds} rounds planned"
         return Decision(accepted, reason, self._trial.rounds_played)
 
     def offer_lines(self, lines: Iterable[str]) -> Iterator[Decision]:
-        """One decision for every line, each as soon as its line is read."""
+        """One decision for every line, each as soon as its line is read.
+
+        A line holds two names, and on a graph with weights it may end with the arrival's weight.
+        """
         for line in lines:
-            pairs = {
-                pair for pair in _readings(line) if self._types(*pair) or self._types(*pair[::-1])
-            }
+            text, weight = line.lstrip("\ufeff").strip()[:MAX_LINE], None
+            pairs = self._pairs_in(text)
+            has_weights = self.graph.weights is not None
+            if not pairs and has_weights and (match := _LAST_NUMBER.fullmatch(text)):
+                pairs, weight = self._pairs_in(match[1]), min(float(match[2]), sys.float_info.max)
             if len(pairs) == 1:
-                yield self.offer(*pairs.pop())
+                yield self.offer(*pairs.pop(), weight)
             else:
-                reason = (
-                    "ambiguous; put a tab between the names" if pairs else "not a pair of the graph"
-                )
-                yield Decision(False, reason, None)
+                yield Decision(False, AMBIGUOUS if pairs else UNKNOWN, None)
+
+    def _pairs_in(self, text: str) -> set[tuple[str, str]]:
+        return {(u, v) for u, v in _readings(text) if self._types(u, v) or self._types(v, u)}
+
+    def _choose(self, types: range, weight: float | None) -> int:
+        if weight is not None:
+            if not math.isfinite(weight):
+                raise InputError(f"a weight must be finite, not {weight}")
+            return types[int(abs(weights_of(self.graph)[types] - weight).argmin())]
+        if len(types) == 1:
+            return types[0]
+        rates = self.graph.rates[types]
+        return int(self._random.choice(types, p=rates / rates.sum()))
 
     def _types(self, first: str, second: str) -> range:
         if first not in self._first or second not in self._second:
@@ -99,9 +122,8 @@ class Matcher:
         return range(start + heads.searchsorted(head), start + heads.searchsorted(head, "right"))
 
 
-def _readings(line: str) -> Iterator[tuple[str, str]]:
-    """Each way to read the line as two names. Names may hold spaces, so the graph decides."""
-    text = line.lstrip("\ufeff").strip()[:10_000]
+def _readings(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to read the text as two names. Names may hold spaces, so the graph decides."""
     if "\t" not in text:
         for gap in re.finditer(" +", text):
             yield clean_name(text[: gap.start()]), clean_name(text[gap.end() :])

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from certify.errors import InputError, unknown
+from certify.errors import InputError, require_whole, unknown
 from certify.workers import Workers
 from simulate.resume import ResumeFile
 from simulate.statistics import Moments
@@ -23,7 +23,7 @@ FEWEST_TO_STOP = 50  # with fewer trials the width of an interval is itself too 
 class Sampling:
     """How many trials to run, and where. Only `trials`, `width` and `seed` affect the result."""
 
-    trials: int | None = None  # None: a few seconds' worth, or with `width` as many as it takes
+    trials: int | None = None  # None: set by the graph's size, or with `width` as many as it takes
     seed: int = 0
     width: float | None = None  # stop once every interval is this narrow
     confidence: float = 0.95
@@ -35,6 +35,7 @@ class Sampling:
     progress: bool = False  # a bar on standard error, if that is a terminal
 
     def __post_init__(self) -> None:
+        require_whole(trials=self.trials, seed=self.seed, workers=self.workers)
         if self.trials is not None and not 1 <= self.trials <= MAX_TRIALS:
             raise InputError(f"trials must be between 1 and {MAX_TRIALS:,}, not {self.trials}")
         if not 0 <= self.seed < 2**64:

@@ -39,9 +39,10 @@ def comparison_records(result: Comparison, heading: str = "policy") -> list[Reco
 
 def comparison_caption(result: Comparison) -> str:
     measure = "weight" if result.graph.weighted else "size"
+    trials = f"{result.trials:,} trial{'s' * (result.trials > 1)}"
     text = (
-        f"Simulated: the matching's {measure} over {result.trials:,} trials with seed "
-        f"{result.sampling.seed}, with {100 * result.sampling.confidence:g}% intervals."
+        f"Simulated: the matching's {measure} over {trials} "
+        f"with seed {result.sampling.seed}, and {100 * result.sampling.confidence:g}% intervals."
     )
     guarantees = [outcome.guarantee for outcome in result.policies.values() if outcome.guarantee]
     if any(guarantee.is_asymptotic for guarantee in guarantees):
@@ -53,7 +54,7 @@ def comparison_caption(result: Comparison) -> str:
         text += " priced is a heuristic, with no guarantee."
     if not result.graph.integral_rates:
         text += " The rates are not whole numbers, so the guarantees that need that are not shown."
-    return text
+    return " ".join((text, *result.caveats))
 
 
 def recommendation(result: Comparison, noun: str = "policy") -> str:

@@ -9,6 +9,7 @@ GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "varep
 GREEK |= {"θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "π": "pi", "ρ": "rho"}
 GREEK |= {"σ": "sigma", "τ": "tau", "φ": "varphi", "ω": "omega", "Δ": "Delta"}
 SYMBOLS = GREEK | {"≤": "le", "≥": "ge", "⩽": "le", "⩾": "ge", "×": "times", "·": "cdot"}
+SYMBOLS |= {"∈": "in", "∞": "infty", "→": "to", "≈": "approx", "≠": "ne", "±": "pm"}
 ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"'}
 ACCENTS |= {"\u030b": "H", "\u030c": "v", "\u0327": "c"}
 ESCAPES = {character: f"\\{character}" for character in "#$%&_{}"}
@@ -16,11 +17,13 @@ ESCAPES |= {character: f"$\\{name}$" for character, name in SYMBOLS.items()}
 ESCAPES |= {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
 ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "−": "-", "–": "--"}
 ESCAPES |= {"[": "{[}", "]": "{]}", "*": "{*}"}  # after a line break these would be its options
+ESCAPES |= {"‘": "`", "’": "'", "“": "``", "”": "''", "—": "---", "…": r"\dots{}", "§": r"\S{}"}
+ESCAPES |= {"ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}", "å": r"\aa{}"}
 BREAKS_AFTER = "*/.-_,"
 
 HEAD = r"""% Needs \usepackage{longtable}.
 {\footnotesize
-\begin{longtable}{p{.2\linewidth}p{.35\linewidth}p{.2\linewidth}p{.13\linewidth}}
+\begin{longtable}{@{}p{.2\linewidth}p{.35\linewidth}p{.2\linewidth}p{.13\linewidth}@{}}
 \caption{Certified claims. Enclosures are of each statement's longest side, rounded outward.}\\
 \hline
 Claim & Statement & Enclosure & Verdict \\
@@ -39,7 +42,7 @@ def latex_table(verdicts: Verdicts) -> str:
     lines = []
     for title, results in verdicts.sections().items():
         if title:
-            heading = rf"\multicolumn{{4}}{{p{{.95\linewidth}}}}{{\textbf{{{escape(title)}}}}}"
+            heading = rf"\multicolumn{{4}}{{@{{}}p{{.95\linewidth}}}}{{\textbf{{{escape(title)}}}}}"
             lines.append(rf"\noalign{{\medskip}}{heading} \\*")
         lines += map(_row, results)
     return HEAD + "\n".join(lines) + "\n\\end{longtable}}\n"

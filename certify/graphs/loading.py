@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from certify.checker.instance import Instance
-from certify.errors import InputError
+from certify.errors import InputError, require_whole
 from certify.graphs.blocks import BlockGraph
 from certify.graphs.families import FAMILIES, Graph, named_graph
 from certify.graphs.readers import ReadOptions, graph_from, read_graph
@@ -27,6 +27,7 @@ def load_graph(
     >>> graph.vertices, graph.pairs, graph.rounds
     (12, 18, 18)
     """
+    require_whole(copies=copies, rounds=rounds)
     graph: Graph
     if isinstance(source, TypeGraph | BlockGraph):
         graph = source

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import compress
@@ -120,15 +120,27 @@ class TypeGraph:
     @cached_property
     def rates(self) -> NDArray[np.float64]:
         """How often each type is expected to arrive in `rounds` rounds, as floats."""
-        if self.has_integral_rates:
-            return self.units.astype(np.float64) / (self.total_units // self.rounds)
-        return np.asarray(self.units / self.total_units, np.float64) * self.rounds
+        share = Fraction(self._common_unit * self.rounds, self.total_units)
+        multiples = np.asarray(self.units // self._common_unit, np.float64)
+        return multiples * float(share)  # exact if the rates are whole
 
     @cached_property
     def has_integral_rates(self) -> bool:
         """Whether every type is expected a whole number of times, as the paper assumes."""
-        unit, remainder = divmod(self.total_units, self.rounds)
-        return remainder == 0 and not (self.units % unit).any()
+        return self._common_unit * self.rounds % self.total_units == 0
+
+    @cached_property
+    def _common_unit(self) -> int:
+        return int(np.gcd.reduce(self.units))
+
+    def without_weights(self) -> TypeGraph:
+        """The graph with one type for each pair."""
+        if self.weights is None:
+            return self
+        merged = TypeGraph.build(
+            self.names, self.tails, self.heads, self.units, denominator=self.denominator
+        )
+        return replace(merged, rounds=self.rounds, left=self.left, description=self.description)
 
     def copies(self, count: int) -> TypeGraph:
         """`count` disjoint copies. Vertex `v` of copy `k` is named `v#k`, from k = 1."""

@@ -25,9 +25,10 @@ def graph_page(graph: Graph, **sampling: Any) -> Page:
         Table([("fact", "value"), *info_rows(comparison.graph)]),
     ]
     if isinstance(graph, TypeGraph):
+        pairs = graph.without_weights()
         busiest = [
-            (graph.names[graph.tails[e]], graph.names[graph.heads[e]], float(graph.rates[e]))
-            for e in np.argsort(-graph.rates, kind="stable")[:BUSIEST]
+            (pairs.names[pairs.tails[e]], pairs.names[pairs.heads[e]], float(pairs.rates[e]))
+            for e in np.argsort(-pairs.rates, kind="stable")[:BUSIEST]
         ]
         columns = ("one end", "other end", "expected arrivals")
         rows = [(printable(u), printable(v), f"{rate:g}") for u, v, rate in busiest]

@@ -59,7 +59,7 @@ def test_the_committed_certificates_are_what_the_claim_files_give():
         assert json.loads(text)["claim"] == shipped_claims().claims[name].body
         if not name.startswith("sharp."):  # their multipliers depend on the LP solver's version
             assert text == certificate_text(result.certificate), name
-    assert certify.check().passed
+    assert certify.check(str(CERTIFICATES)).passed
 
 
 def test_f_has_its_known_digits_and_a_thousand_more():

@@ -134,7 +134,7 @@ def test_bad_tables_are_refused(read, content, message):
     [
         ("a b\nb a\n", "mirror image"),
         ("a b\nb a\nb c\n", "added up (see --mirrored): 1"),
-        ("a b\na a\nb b\n", "self-loops dropped: 2"),
+        ("a b\na a\nb b\n", "self-loops dropped (see --bipartite): 2"),
         ("a,b\nb,\n", "blank end dropped: 1"),
         ("u,v,weight\na,b,3\n", "'weight' not used"),
         ("u,v,games\na,b,3\n", "'games' not used"),

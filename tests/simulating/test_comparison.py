@@ -198,3 +198,23 @@ def test_bad_usage_is_named_in_one_line(words, message):
     status, out, err = command("simulate", *words.split())
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+@pytest.mark.parametrize("graph", ["cycle:4", "bipartite:2,2", [(0, 1, "0.5"), (1, 2, "1.5")]])
+def test_rates_are_whole_when_the_rounds_make_them_so(graph):
+    are_whole = [simulate.info(certify.load_graph(graph, rounds=m)).integral_rates for m in (6, 8)]
+    assert are_whole == [False, True]
+
+
+def test_doubtful_intervals_come_with_a_caveat():
+    assert "ran out" in simulate.run("karate", [], width=1e-4, trials=100).caveats[0]
+    edges = [("a", "b", {"rate": 1, "price": 1}), ("b", "c", {"rate": "1e-5", "price": 10**6})]
+    graph = certify.load_graph(edges, certify.ReadOptions(weight="price"))
+    assert "rare" in simulate.run(graph, [], trials=100).caveats[0]
+    assert simulate.run("karate", [], trials=100).caveats == ()
+
+
+@pytest.mark.parametrize("keywords", [{"trials": 1e4}, {"policies": [simulate.Schedule()]}])
+def test_mistaken_arguments_are_named(keywords):
+    with pytest.raises(simulate.InputError):
+        simulate.run("karate", **keywords)

@@ -51,3 +51,11 @@ def test_the_command_answers_each_line_before_the_next():
             answers.append(process.stdout.readline().split()[0])
         process.stdin.close()
     assert (answers, process.returncode) == (["reject", "accept", "reject", "reject"], 0)
+
+
+def test_an_arrival_can_bring_its_weight():
+    graph = certify.load_graph([("a", "b", 1), ("a", "b", 100)], certify.ReadOptions(weight="3"))
+    decisions = simulate.Matcher(graph, "weighted").offer_lines(["a,b,2.5", "a b 90", "a,b"])
+    cheap, dear, unpriced = decisions
+    assert (cheap.reason, dear.reason) == ("the policy waits", "matched")
+    assert "was drawn" in unpriced.reason

@@ -119,7 +119,10 @@ class Collector:
         blank = (tails == BLANK) | (heads == BLANK)
         loops = (tails == heads) & ~blank & (not self.bipartite)
         self.counts += Counter(
-            {"records with a blank end dropped": blank.sum(), "self-loops dropped": loops.sum()}
+            {
+                "records with a blank end dropped": blank.sum(),
+                "self-loops dropped (see --bipartite)": loops.sum(),
+            }
         )
         kept = ~(blank | loops)
         if not kept.any():
