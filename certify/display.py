@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from flint import fmpq
-
 from certify.checker.collection import CheckReport
 from certify.context import describe_context
-from certify.rounding import fixed
+from certify.rounding import as_fmpq, fixed
 from certify.terminal import table, wrapped
 from certify.verdicts import ClaimResult, Verdicts
 
@@ -129,4 +127,4 @@ def census_lines(result: Census) -> Iterator[str]:
 
 
 def decimal(value: Fraction, places: int) -> str:
-    return fixed(fmpq(value.numerator, value.denominator), places, upward=False)
+    return fixed(as_fmpq(value), places, upward=False)

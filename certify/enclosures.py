@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq
-
 from certify.checker.claim import read_statement
 from certify.checker.evaluation import fold
 from certify.checker.guards import MAX_PRECISION, Rejected, time_limit
@@ -13,7 +11,7 @@ from certify.checker.interval import Interval
 from certify.errors import InputError
 from certify.provers.outcomes import TooWide
 from certify.provers.search import find_witnesses, with_rising_precision
-from certify.rounding import as_fraction, fixed
+from certify.rounding import as_fmpq, as_fraction, fixed
 
 MAX_DIGITS = 1000
 MAX_SECONDS = 120
@@ -36,7 +34,7 @@ class Enclosure:
         return cls(as_fraction(value.lower), as_fraction(value.upper), digits)
 
     def as_json(self) -> dict[str, Any]:
-        lower, upper = (fmpq(end.numerator, end.denominator) for end in (self.lower, self.upper))
+        lower, upper = as_fmpq(self.lower), as_fmpq(self.upper)
         return {"lower": fixed(lower, self.digits, False), "upper": fixed(upper, self.digits, True)}
 
 

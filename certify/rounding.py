@@ -32,16 +32,20 @@ def as_fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
+def as_fmpq(value: Fraction) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
 def fraction_text(value: Fraction) -> str:
     """Like `str`, which refuses integers of more than 4300 digits."""
-    return str(fmpq(value.numerator, value.denominator))
+    return str(as_fmpq(value))
 
 
 def parameter_text(value: Fraction) -> str:
     """Exactly `value`: as a decimal if that is short, else as a fraction."""
     if 10**20 % value.denominator:
         return fraction_text(value)
-    return fixed(fmpq(value.numerator, value.denominator), 20, False).rstrip("0").rstrip(".")
+    return fixed(as_fmpq(value), 20, False).rstrip("0").rstrip(".")
 
 
 def significant(value: fmpq, digits: int, upward: bool) -> str:

@@ -122,9 +122,10 @@ def decide(
         raise InputError("the time limit must be at least 1 second")
     claims = book.in_dependency_order(only)
     symbolic = [claim for claim in claims if claim.symbolic and claim.expected != "assumed"]
+    for_sympy = {claim.id for claim in symbolic}
     with ThreadPoolExecutor(1) as pool:  # sympy's process works while the checker does
         pending = pool.submit(decide_symbolic, symbolic, seconds)
-        results = {c.id: _decide_one(c, stored, seconds) for c in claims if c not in symbolic}
+        results = {c.id: _decide_one(c, stored, seconds) for c in claims if c.id not in for_sympy}
         answers = pending.result()
     for claim in symbolic:
         undecided = ClaimResult(claim, "undecided", "none", answers[claim.id])

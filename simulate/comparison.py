@@ -13,7 +13,6 @@ from simulate.guarantees import Guarantee, guarantee
 from simulate.matching.weighted import MAX_VERTICES
 from simulate.planning import BLOCK_POLICIES, Entrant, make_task, prefers_blocks
 from simulate.policies import POLICIES, OwnPolicy, Switch, Tuning, choose_switch, require_known
-from simulate.rules import weights_of
 from simulate.sampling import Sampling, sample
 from simulate.statistics import Estimate, Moments
 from simulate.structure import Info, Structure, describe
@@ -143,10 +142,8 @@ def _usual_policies(structure: Structure, info: Info, sampling: Sampling) -> lis
     if prefers_blocks(structure, sampling):
         return list(BLOCK_POLICIES)
     is_tiny = info.vertices <= 12 and info.rounds * structure.graph.types <= 20_000
-    extras = ["weighted"] * (info.weighted and info.vertices <= MAX_VERTICES) + [
-        "optimal"
-    ] * is_tiny
-    return ["suggested", "boosted", "priced", *extras]
+    extras = {"weighted": info.weighted and info.vertices <= MAX_VERTICES, "optimal": is_tiny}
+    return ["suggested", "boosted", "priced", *(name for name in extras if extras[name])]
 
 
 def _compare(
@@ -154,8 +151,7 @@ def _compare(
 ) -> Comparison:
     task = make_task(structure, entrants.values(), sampling)
     risk, opt = 1 - sampling.confidence, len(entrants)
-    heaviest = weights_of(task.graph).max() if isinstance(task, EdgeTask) else 1
-    most = structure.matching_size * float(heaviest)
+    most = structure.highest_value
 
     def value(moments: Moments, index: int) -> Estimate:
         return moments.student({index: 1}, risk).within(0, most)

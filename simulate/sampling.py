@@ -81,8 +81,9 @@ def sample(
             total = moments if total is None else total + moments
             bar.update(len(batch))
             if sampling.width and width_of and total.trials >= FEWEST_TO_STOP:
-                bar.set_postfix_str(f"width {width_of(total):.2g}", refresh=False)
-                if width_of(total) <= sampling.width:
+                width = width_of(total)
+                bar.set_postfix_str(f"width {width:.2g}", refresh=False)
+                if width <= sampling.width:
                     break
     assert total is not None
     return total

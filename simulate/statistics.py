@@ -22,6 +22,10 @@ class Estimate(NamedTuple):
     def within(self, lowest: float, highest: float) -> Estimate:
         return Estimate(self.mean, max(self.low, lowest), min(self.high, highest))
 
+    def over(self, other: Estimate) -> Estimate:
+        """The quotient of two positive quantities. It holds whenever both intervals do."""
+        return Estimate(self.mean / other.mean, self.low / other.high, self.high / other.low)
+
     def scaled(self, factor: float) -> Estimate:
         return Estimate(*(value * factor for value in self))
 

@@ -5,14 +5,14 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from flint import fmpq
 from numpy.typing import NDArray
 
 from certify.errors import InputError
-from certify.graphs import BlockGraph, Graph, TypeGraph, load_graph
+from certify.graphs import BlockGraph, Graph, TypeGraph, explicit, load_graph
 from certify.graphs.loading import as_instance
 from certify.instances import MAX_LP_PAIRS
 from certify.provers.natural_lp import refinements, solve
+from certify.rounding import as_fmpq
 from simulate.matching import maximum_matching
 
 MAX_PAIRS_TO_DECIDE_BY_LP = 200_000
@@ -26,7 +26,7 @@ class Structure:
 
     @cached_property
     def graph(self) -> TypeGraph:
-        return self.source.expanded() if isinstance(self.source, BlockGraph) else self.source
+        return explicit(self.source)
 
     @cached_property
     def in_matching(self) -> NDArray[np.bool_]:
@@ -51,10 +51,13 @@ class Structure:
         return 2 * self.matching_size == self.source.vertices
 
     @property
-    def has_integral_rates(self) -> bool:
-        if isinstance(self.source, BlockGraph):
-            return self.source.rounds % self.source.pairs == 0
-        return self.source.has_integral_rates
+    def weights(self) -> NDArray[np.float64] | None:
+        return self.source.weights if isinstance(self.source, TypeGraph) else None
+
+    @property
+    def highest_value(self) -> float:
+        """No matching is worth more."""
+        return self.matching_size * (1.0 if self.weights is None else float(self.weights.max()))
 
     @cached_property
     def lp_solution(self) -> NDArray[np.float64]:
@@ -72,7 +75,7 @@ class Structure:
             return lower >= target
         if self.source.pairs > MAX_PAIRS_TO_DECIDE_BY_LP:
             return None
-        exact_target = fmpq(target.numerator, target.denominator)
+        exact_target = as_fmpq(target)
         for solution in refinements(as_instance(self.graph), finite=False):
             if not solution.lower < exact_target <= solution.upper:
                 break
@@ -144,8 +147,8 @@ def describe(structure: Structure) -> Info:
         graph.rounds,
         structure.matching_size,
         structure.has_perfect_matching,
-        structure.has_integral_rates,
-        isinstance(graph, TypeGraph) and graph.weights is not None,
+        graph.has_integral_rates,
+        structure.weights is not None,
         graph.description,
         graph.notes,
     )

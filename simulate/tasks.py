@@ -60,8 +60,8 @@ class EdgeTask:
             elif index not in self.compiled:
                 rest[index] = rule
         if rest or self.native is None:
-            rules = list(rest.values())
-            values[list(rest)] = vectorized.play(graph, rules, self.arrivals, trials, arrived)
+            rules, unflagged = list(rest.values()), arrived if self.native is None else None
+            values[list(rest)] = vectorized.play(graph, rules, self.arrivals, trials, unflagged)
         if arrived is not None:
             values[-1] = self._optima(arrived)
         return values

@@ -22,6 +22,9 @@ class Statement(NamedTuple):
     ranges: dict[str, tuple[Expr, Expr]]
     names_used: set[str]
 
+    def comparisons(self) -> list[tuple[Expr, str, Expr]]:
+        return list(zip(self.sides, self.relations, self.sides[1:], strict=False))
+
     def quantities(self) -> list[Expr]:
         """The parts that need a witness, each once, inner ones first and then left to right."""
         ends = [end for pair in self.ranges.values() for end in pair]
@@ -40,7 +43,7 @@ class Statement(NamedTuple):
     def goals(self, values: Mapping[Expr, Interval], box: Box) -> list[Goal]:
         """One goal for each comparison, and two for an equation."""
         goals = []
-        for left, relation, right in zip(self.sides, self.relations, self.sides[1:], strict=False):
+        for left, relation, right in self.comparisons():
             strict = relation in ("<", ">")
             if relation in ("<", "<=", "=="):
                 goals.append(Goal(fold(node("-", right, left), values), strict, box))

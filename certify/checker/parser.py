@@ -23,7 +23,7 @@ BUILT_IN_NAMES = frozenset(BUILT_IN + GRAPH_VALUES + SHARP_RATIOS)
 NAME = re.compile(r"[^\W\d]\w*")
 _NUMBER = re.compile(r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]+))?")
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=]=|\S")
-SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "**": "^", "π": "pi"}
+SPELLINGS = {"×": "*", "·": "*", "⋅": "*", "÷": "/", "**": "^", "π": "pi"}
 SPELLINGS |= {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "ln": "log"}
 _MINUS_SIGNS = str.maketrans("−–", "--")  # before splitting, for the exponent in 1e-6
 

@@ -100,8 +100,7 @@ class _Exporter:
             comparisons, bisected = [self._violated_comparison()], []
             self.names = {v: _number(side.lower) for v, side in self._point().items()}
         else:
-            sides, relations = self.statement.sides, self.statement.relations
-            comparisons = list(zip(sides, relations, sides[1:], strict=False))
+            comparisons = self.statement.comparisons()
             bisected = list(self.names.values())
             for name, (low, high) in self.statement.ranges.items():
                 hypotheses[self.names[name]] = self._term(low), self._term(high)
@@ -124,8 +123,7 @@ class _Exporter:
 
     def _violated_comparison(self) -> tuple[Expr, str, Expr]:
         """The opposite of a comparison that fails at the counterexample."""
-        sides = self.statement.sides
-        for left, relation, right in zip(sides, self.statement.relations, sides[1:], strict=False):
+        for left, relation, right in self.statement.comparisons():
             a, b = (enclose(fold(side, self.values), self._point()) for side in (left, right))
             if ">" not in relation and a.lower > b.upper:
                 return left, ">", right

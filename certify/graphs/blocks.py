@@ -47,6 +47,10 @@ class BlockGraph:
     def matching_size(self) -> int:
         return int(self.matching[:, 2].sum())
 
+    @property
+    def has_integral_rates(self) -> bool:
+        return self.rounds % self.pairs == 0
+
     def copies(self, count: int) -> BlockGraph:
         if count < 1:
             raise InputError(f"the number of copies must be at least 1, not {count}")

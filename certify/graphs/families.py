@@ -65,7 +65,7 @@ def regular(degree: int, vertices: int) -> TypeGraph:
 
 
 def _random_pairing(degree: int, vertices: int) -> tuple[Any, Any]:
-    """Pair up the edge ends at random. Loops and repeats are redrawn, with as many good edges."""
+    """Pair up the edge ends at random. Loops and repeats are redrawn, with a few good edges."""
     random = np.random.RandomState(0)  # the one generator whose stream numpy never changes
     ends = random.permutation(np.repeat(np.arange(vertices), degree)).reshape(-1, 2)
     while True:

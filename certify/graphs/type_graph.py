@@ -68,17 +68,11 @@ class TypeGraph:
             raise InputError("the graph is empty: it has no pair with a positive rate")
 
         keys = np.minimum(*ends) * len(names) + np.maximum(*ends)
-        order = np.argsort(keys, kind="stable") if values is None else np.lexsort((values, keys))
-        order = order[counts[order] > 0]
-        keys = keys[order]
-        is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
-        if values is not None:
-            values = values[order]
-            is_first[1:] |= values[1:] != values[:-1]
-            values = values[is_first]
-        counts = np.add.reduceat(counts[order], np.flatnonzero(is_first))
+        keys, counts, values = merge_repeats(keys, counts, values, np.add)
+        arrives = counts > 0
+        counts, values = counts[arrives], None if values is None else values[arrives]
         require_pairs_within_limit(len(counts))
-        low, high = np.divmod(keys[is_first], len(names))
+        low, high = np.divmod(keys[arrives], len(names))
 
         used = np.zeros(len(names), np.bool_)
         used[low] = used[high] = True
@@ -166,6 +160,23 @@ class TypeGraph:
     def edge_list(self) -> list[tuple[int, int, int]]:
         """Each type as (tail, head, units), in Python integers."""
         return list(zip(self.tails.tolist(), self.heads.tolist(), self.units.tolist(), strict=True))
+
+
+def merge_repeats(
+    keys: NDArray[np.int64],
+    units: NDArray[Any],
+    weights: NDArray[np.float64] | None,
+    combine: np.ufunc,
+) -> tuple[NDArray[np.int64], NDArray[Any], NDArray[np.float64] | None]:
+    """One entry for each key and weight, in that order, with the units of its repeats combined."""
+    order = np.argsort(keys, kind="stable") if weights is None else np.lexsort((weights, keys))
+    keys = keys[order]
+    is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
+    if weights is not None:
+        weights = weights[order]
+        is_first[1:] |= weights[1:] != weights[:-1]
+        weights = weights[is_first]
+    return keys[is_first], combine.reduceat(units[order], np.flatnonzero(is_first)), weights
 
 
 def require_pairs_within_limit(pairs: int) -> None:

@@ -125,11 +125,10 @@ class _Search:
         goal = branch.goal
         shares = {v: _width(goal.box[v]) / (_width(self.inner[v]) or 1) for v in wide}
         ranking = influence if len(influence) == len(wide) else shares
-        splittable = [name for name in wide if shares[name] * 2 ** (ctx.prec // 2) > 1]
-        if not splittable or max(wide, key=ranking.__getitem__) not in splittable:
+        name = max(wide, key=ranking.__getitem__, default=None)
+        if name is None or shares[name] * 2 ** (ctx.prec // 2) <= 1:
             self.stuck.append(goal.box)
             return
-        name = max(splittable, key=ranking.__getitem__)
         side = goal.box[name]
         point = simplest_between(side.lower + _width(side) / 3, side.upper - _width(side) / 3)
         branch.steps = [f"split {name} {point}"]

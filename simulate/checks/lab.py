@@ -11,7 +11,6 @@ import numpy as np
 from certify.graphs import load_graph
 from simulate.planning import Entrant, make_task
 from simulate.policies import Tuning
-from simulate.rules import weights_of
 from simulate.sampling import Sampling, sample
 from simulate.statistics import Estimate, Moments
 from simulate.structure import Structure
@@ -57,15 +56,13 @@ class Measured:
     moments: Moments
 
     def value(self, series: int = 0) -> Estimate:
-        most = self.structure.matching_size * float(weights_of(self.structure.graph).max())
-        return self.moments.bernstein({series: 1}, most, self.lab.spend())
+        return self.moments.bernstein({series: 1}, self.structure.highest_value, self.lab.spend())
 
     def opt(self) -> Estimate:
         return self.value(1)
 
     def ratio(self) -> Estimate:
-        top, bottom = self.value(), self.opt()
-        return Estimate(top.mean / bottom.mean, top.low / bottom.high, top.high / bottom.low)
+        return self.value().over(self.opt())
 
 
 class Lab:

@@ -38,7 +38,7 @@ def copies_of_k4(lab: Lab) -> Iterator[Check]:
     run = lab.measure(load_graph("complete:4", copies=K4_COPIES), "greedy", 20_000)
     # A copy's arrivals are within 1/copies of Poisson in total variation, and it is worth up to 2.
     top, bottom = (Estimate(e.mean, e.low - 2, e.high + 2) for e in (run.value(), run.opt()))
-    ratio = Estimate(top.mean / bottom.mean, top.low / bottom.high, top.high / bottom.low)
+    ratio = top.over(bottom)
     limit = float(evaluate("copy_waiting/copies_offline", {"t": 1}).lower)
     instance = _label("complete:4", K4_COPIES)
     yield Check("k4-copies", "copies.limit", instance, "greedy/OPT", ratio, "==", limit)

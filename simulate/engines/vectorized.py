@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from certify.graphs import TypeGraph
 from simulate.arrivals import Arrivals
 from simulate.optimal_policy import is_worth_accepting
-from simulate.rules import EARLY, LATE, OPENS, Thresholds, ValueTable, weights_of
+from simulate.rules import EARLY, LATE, OPENS, Thresholds, ValueTable
 
 CHUNK = 2**17  # arrivals drawn at a time
 
@@ -30,9 +30,9 @@ def play(
             arrived[np.arange(len(trials)), types] = 1
         for index, rule in enumerate(rules):
             taken = decide(graph, rule, types, marks, start, free[index])
-            values[index] += (
-                taken if graph.weights is None else taken * weights_of(graph)[types]
-            ).sum(0)
+            values[index] += (taken if graph.weights is None else taken * graph.weights[types]).sum(
+                0
+            )
     return values
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from certify.errors import InputError
 from certify.graphs.readers.numerals import Ratio
-from certify.graphs.type_graph import MAX_PAIRS
+from certify.graphs.type_graph import MAX_PAIRS, merge_repeats
 
 HEAD_BITS = 32
 MAX_DENOMINATOR = 10**200
@@ -38,16 +38,7 @@ class Arcs(NamedTuple):
 
     def merged(self, combine: np.ufunc) -> "Arcs":
         """One arc for each key and weight, with the units of its repeats combined."""
-        keys, units, weights = self
-        order = np.argsort(keys, kind="stable") if weights is None else np.lexsort((weights, keys))
-        keys = keys[order]
-        is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
-        if weights is not None:
-            weights = weights[order]
-            is_first[1:] |= weights[1:] != weights[:-1]
-            weights = weights[is_first]
-        units = combine.reduceat(units[order], np.flatnonzero(is_first))
-        return Arcs(keys[is_first], units, weights)
+        return Arcs(*merge_repeats(*self, combine))
 
 
 class Tally:
