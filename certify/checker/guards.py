@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeVar
 
 from flint import ctx, fmpq
@@ -22,7 +23,6 @@ MAX_SECONDS = 60  # for one certificate
 
 T = TypeVar("T")
 P = ParamSpec("P")
-_deadline: ContextVar[int | None] = ContextVar("deadline", default=None)
 
 
 class Rejected(Exception):
@@ -105,21 +105,41 @@ def step(name: str) -> Iterator[None]:
         raise
 
 
+@dataclass
+class _Allowance:
+    end: int  # on the CPU clock of this process, in nanoseconds
+    next_look: int = 0  # on the wall clock, which is far quicker to read
+
+
+_allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
+
+
 @contextmanager
 def time_limit(seconds: int) -> Iterator[None]:
-    token = _deadline.set(time.monotonic_ns() + seconds * 10**9)
+    """Inside, `check_time` raises after this much CPU time, however busy the machine is."""
+    token = _allowance.set(_Allowance(time.process_time_ns() + seconds * 10**9))
     try:
         yield
     finally:
-        _deadline.reset(token)
+        _allowance.reset(token)
 
 
 def seconds_left() -> int | None:
-    deadline = _deadline.get()
-    return None if deadline is None else max(0, deadline - time.monotonic_ns()) // 10**9
+    allowance = _allowance.get()
+    return None if allowance is None else max(0, allowance.end - time.process_time_ns()) // 10**9
+
+
+def charge(nanoseconds: int) -> None:
+    """Count the CPU time that another process has spent on this work."""
+    if allowance := _allowance.get():
+        allowance.end -= nanoseconds
+        allowance.next_look = 0
+        check_time()
 
 
 def check_time() -> None:
-    deadline = _deadline.get()
-    if deadline is not None and time.monotonic_ns() > deadline:
-        raise OutOfTime("the time limit was reached")
+    allowance = _allowance.get()
+    if allowance is not None and (now := time.monotonic_ns()) >= allowance.next_look:
+        if time.process_time_ns() > allowance.end:
+            raise OutOfTime("the time limit was reached")
+        allowance.next_look = now + 10**7

@@ -5,6 +5,7 @@ Whatever that process prints is only the text of a step, which the checker then 
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from certify.checker.calculus.closed_forms import INDEX, candidates
 from certify.checker.evaluation import METHODS
 from certify.checker.expression import Expr, walk, with_origin
 from certify.checker.goals import Goal
-from certify.checker.guards import attempt, seconds_left
+from certify.checker.guards import attempt, charge, seconds_left
 from certify.provers.writing import text_of
 
 MAX_SECONDS = 10
@@ -53,17 +54,21 @@ def _program(target: Expr) -> str | None:
 @lru_cache(maxsize=64)
 def _closed_form(op: str, program: str) -> str | None:
     search_path = os.pathsep.join([str(Path(__file__).parents[3]), *filter(None, sys.path)])
-    left = seconds_left()
+    left, before = seconds_left(), os.times()
+    seconds = MAX_SECONDS if left is None else min(MAX_SECONDS, left + 1)
     try:
         # -P keeps files in the user's folder from shadowing sympy.
         output = subprocess.run(
-            [sys.executable, "-P", "-m", "certify.provers.calculus.sympy_worker", op],
+            [sys.executable, "-P", "-m", "certify.provers.calculus.sympy_worker", op, str(seconds)],
             input=program.encode(),
             capture_output=True,
-            timeout=MAX_SECONDS if left is None else min(MAX_SECONDS, left),
+            timeout=None if hasattr(signal, "setitimer") else seconds,
             env={**os.environ, "PYTHONPATH": search_path},
             check=False,
         ).stdout
     except (subprocess.TimeoutExpired, OSError):
         return None
+    after = os.times()
+    spent = after.children_user + after.children_system
+    charge(int((spent - before.children_user - before.children_system) * 10**9))
     return output.decode(errors="replace").strip().rpartition("\n")[2] or None

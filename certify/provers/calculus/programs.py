@@ -19,7 +19,7 @@ from scipy.optimize import linprog
 
 from certify.checker.calculus.programs import Program, feasible_value, written_out
 from certify.checker.expression import Expr
-from certify.checker.guards import attempt, check_time, seconds_left
+from certify.checker.guards import attempt, check_time
 from certify.provers.outcomes import Hopeless
 from certify.support.interrupts import interruptible
 from certify.support.rounding import as_fmpq
@@ -54,7 +54,6 @@ def program_witness(expr: Expr, is_precise: bool) -> dict[str, object]:
 
 
 def _solve(costs: Vector, matrix: Any, limits: Vector, is_equation: Any, bounds: Any) -> Any:
-    left = seconds_left()
     result = interruptible(
         linprog,
         -costs,
@@ -63,7 +62,7 @@ def _solve(costs: Vector, matrix: Any, limits: Vector, is_equation: Any, bounds:
         matrix[is_equation],
         limits[is_equation],
         bounds,
-        options=TIGHT | ({} if left is None else {"time_limit": left + 1}),
+        options=TIGHT,
     )
     check_time()
     return result

@@ -2,6 +2,7 @@
 
 import json
 import operator
+import signal
 import sys
 from typing import Any
 
@@ -42,4 +43,6 @@ def closed_form(op: str, program: list[list[Any]]) -> str:
 
 
 if __name__ == "__main__":
+    if hasattr(signal, "setitimer"):  # the signal ends this process after that much CPU time
+        signal.setitimer(signal.ITIMER_PROF, int(sys.argv[2]))
     print(closed_form(sys.argv[1], json.load(sys.stdin)))
