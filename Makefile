@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: certify simulate formal test lint certificates
+.PHONY: certify simulate formal test test-coq lint certificates
 
 certify: .venv/installed
 	$(BIN)/python -m certify all
@@ -13,7 +13,10 @@ formal: .venv/installed
 	$(BIN)/python -m certify formal
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not coq"
+
+test-coq: .venv/installed-dev
+	$(BIN)/python -m pytest -q -m coq
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,6 +1,8 @@
 import os
+import shutil
 import signal
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["KIID_PROGRESS"] = "0"  # a slow test would find progress lines on standard error
@@ -17,3 +19,16 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=3000)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session")
+def needs_coq():
+    if not (shutil.which("coqc") or os.environ.get("REQUIRE_COQ")):
+        pytest.skip("Coq is not installed")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "needs_coq" in getattr(item, "fixturenames", ()):
+            item.add_marker("coq")

@@ -1,7 +1,5 @@
 import json
-import os
 import re
-import shutil
 import subprocess
 from dataclasses import replace
 
@@ -20,9 +18,7 @@ from certify.claims.exporting.session import coq_session
 from certify.claims.exporting.terms import term
 from certify.cli import main
 
-needs_coq = pytest.mark.skipif(
-    not (shutil.which("coqc") or os.environ.get("REQUIRE_COQ")), reason="Coq is not installed"
-)
+needs_coq = pytest.mark.usefixtures("needs_coq")
 HOSTILE = r"""
 [[claim]]
 id = 'falling *) Axiom cheat : False. (* " ρ'

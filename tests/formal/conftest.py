@@ -1,16 +1,7 @@
-import os
-import shutil
-
 import pytest
 
 from certify.formal.compiler import scratch_compiler
 from certify.formal.sources import read_sources
-
-
-@pytest.fixture(scope="session")
-def needs_coq():
-    if not (shutil.which("coqc") or os.environ.get("REQUIRE_COQ")):
-        pytest.skip("Coq is not installed")
 
 
 @pytest.fixture(scope="session")
