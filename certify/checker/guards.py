@@ -2,11 +2,11 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from flint import ctx, fmpq
 
@@ -22,6 +22,7 @@ MAX_STEPS = 500_000
 MAX_SECONDS = 60  # for one certificate
 
 T = TypeVar("T")
+Item = TypeVar("Item")
 P = ParamSpec("P")
 
 
@@ -105,34 +106,84 @@ def step(name: str) -> Iterator[None]:
         raise
 
 
+class Phase(NamedTuple):
+    name: str
+    details: Callable[[], str] | None
+
+    def text(self) -> str:
+        token = _allowance.set(None)  # it may be asked for when the time is up
+        try:
+            details = self.details and attempt(self.details)
+        finally:
+            _allowance.reset(token)
+        return f"{self.name} ({details})" if details else self.name
+
+
+class Supervisor:
+    """Whoever can stop this process, and lend it others. By default there is nobody."""
+
+    def stop_after(self, nanoseconds: int | None) -> None:
+        """The CPU time that is left, for the case that `check_time` is not reached again."""
+
+    def report(self, phases: tuple[Phase, ...]) -> None:
+        """What to say in that case."""
+
+    def share(self, function: Callable[[Item], T], items: Sequence[Item]) -> Iterator[T]:
+        return map(function, items)
+
+
 @dataclass
 class _Allowance:
-    end: int  # on the CPU clock of this process, in nanoseconds
+    end: int  # by `cpu_time`
     next_look: int = 0  # on the wall clock, which is far quicker to read
+    reached: list[str] | None = None  # the phases under way when it ran out
 
 
+supervisor = Supervisor()
 _allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
+_phases: ContextVar[tuple[Phase, ...]] = ContextVar("phases", default=())
+_charged = 0
 
 
-@contextmanager
-def time_limit(seconds: int) -> Iterator[None]:
-    """Inside, `check_time` raises after this much CPU time, however busy the machine is."""
-    token = _allowance.set(_Allowance(time.process_time_ns() + seconds * 10**9))
-    try:
-        yield
-    finally:
-        _allowance.reset(token)
+def cpu_time() -> int:
+    """The nanoseconds that this process has worked, and others for it."""
+    return time.process_time_ns() + _charged
+
+
+def time_left() -> int | None:
+    allowance = _allowance.get()
+    return None if allowance is None else allowance.end - cpu_time()
 
 
 def seconds_left() -> int | None:
-    allowance = _allowance.get()
-    return None if allowance is None else max(0, allowance.end - time.process_time_ns()) // 10**9
+    return None if (left := time_left()) is None else max(0, left) // 10**9
+
+
+@contextmanager
+def time_limit(seconds: int, nanoseconds: int = 0) -> Iterator[None]:
+    """Inside, `check_time` raises after this much CPU time, however busy the machine is."""
+    allowance = _Allowance(cpu_time() + seconds * 10**9 + nanoseconds)
+    if outer := _allowance.get():
+        allowance.end = min(allowance.end, outer.end)
+    token = _allowance.set(allowance)
+    supervisor.stop_after(time_left())
+    try:
+        yield
+    except Rejected as error:
+        if allowance.reached and not outer:
+            error.args = (with_progress(str(error), allowance.reached),)
+        raise
+    finally:
+        _allowance.reset(token)
+        supervisor.stop_after(time_left())
 
 
 def charge(nanoseconds: int) -> None:
     """Count the CPU time that another process has spent on this work."""
+    global _charged
+    _charged += nanoseconds
+    supervisor.stop_after(time_left())
     if allowance := _allowance.get():
-        allowance.end -= nanoseconds
         allowance.next_look = 0
         check_time()
 
@@ -140,6 +191,36 @@ def charge(nanoseconds: int) -> None:
 def check_time() -> None:
     allowance = _allowance.get()
     if allowance is not None and (now := time.monotonic_ns()) >= allowance.next_look:
-        if time.process_time_ns() > allowance.end:
+        if cpu_time() > allowance.end:
+            if allowance.reached is None:
+                allowance.reached = [under_way.text() for under_way in _phases.get()]
             raise OutOfTime("the time limit was reached")
         allowance.next_look = now + 10**7
+        supervisor.report(_phases.get())
+
+
+@contextmanager
+def phase(name: str, details: Callable[[], str] | None = None) -> Iterator[None]:
+    """Name the work inside, for a claim that runs out of time. No verdict depends on it.
+
+    `details` says how far that work is. It is called on entry and a few times a second.
+    """
+    token = _phases.set((*_phases.get(), Phase(name, details)))
+    supervisor.report(_phases.get())
+    try:
+        yield
+    finally:
+        _phases.reset(token)
+        supervisor.report(_phases.get())
+
+
+def with_progress(reason: str, phases: Sequence[str]) -> str:
+    return f"{reason}. It was {', and there '.join(phases)}" if phases else reason
+
+
+def share(function: Callable[[Item], T], items: Sequence[Item]) -> Iterator[T]:
+    """`map(function, items)`, on other workers if there are any.
+
+    They use this precision, and their time is charged here. All three must be fit to pickle.
+    """
+    return supervisor.share(function, items)
