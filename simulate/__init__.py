@@ -32,12 +32,12 @@ if TYPE_CHECKING:
     from simulate.checks import corroborate
     from simulate.experiments.comparison import run, sweep
     from simulate.experiments.sampling import Sampling
-    from simulate.market.backtesting import backtest
-    from simulate.market.live import PlanMatcher
-    from simulate.market.matcher import Matcher
-    from simulate.market.page import write_backtest_page
+    from simulate.market.deciding.live import PlanMatcher
+    from simulate.market.deciding.matcher import Matcher
+    from simulate.market.learning.backtesting import backtest
+    from simulate.market.learning.page import write_backtest_page
+    from simulate.market.learning.planning import plan
     from simulate.market.plan_files import load_plan, save_plan
-    from simulate.market.planning import plan
     from simulate.market.plans import Plan
     from simulate.policies.built_in import Tuning
     from simulate.policies.graph_facts import info
@@ -49,12 +49,12 @@ else:
         {
             "checks": "corroborate",
             "experiments.comparison": "run sweep",
-            "market.backtesting": "backtest",
-            "market.live": "PlanMatcher",
-            "market.matcher": "Matcher",
-            "market.page": "write_backtest_page",
+            "market.learning.backtesting": "backtest",
+            "market.deciding.live": "PlanMatcher",
+            "market.deciding.matcher": "Matcher",
+            "market.learning.page": "write_backtest_page",
             "market.plan_files": "load_plan save_plan",
-            "market.planning": "plan",
+            "market.learning.planning": "plan",
             "market.plans": "Plan",
             "policies.built_in": "Tuning",
             "report": "write_report",

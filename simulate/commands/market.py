@@ -30,13 +30,13 @@ from simulate.commands.options import (
     require_different_files,
     tuning_from_arguments,
 )
-from simulate.market.presenting import caption, deploy_commands, plan_in_words, policy_rows
-from simulate.market.times import FORMATS
+from simulate.market.learning.presenting import caption, deploy_commands, plan_in_words, policy_rows
+from simulate.market.reading.times import FORMATS
 
 if TYPE_CHECKING:
-    from simulate.market.backtesting import Backtest
-    from simulate.market.live import Answer, PlanMatcher
-    from simulate.market.matcher import Decision
+    from simulate.market.deciding.live import Answer, PlanMatcher
+    from simulate.market.deciding.matcher import Decision
+    from simulate.market.learning.backtesting import Backtest
 
 LOG_POLICIES = f"learned, {POLICY_NAMES.replace(' optimal,', '')}"
 STALE_AFTER = 2  # periods

@@ -1,1 +1,1 @@
-"""Real arrivals: logs, backtests, plans and live decisions."""
+"""Real arrivals: `reading` a log, `learning` a plan from it, and `deciding` live by that plan."""

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from certify.graphs.readers import Naming
 from certify.support.errors import InputError
 from certify.support.files import write_atomically
-from simulate.market.periods import Calendar
 from simulate.market.plans import Market, PairRule, PairRules, Plan, Prices
-from simulate.market.times import TimeReader
+from simulate.market.reading.periods import Calendar
+from simulate.market.reading.times import TimeReader
 
 FORMAT, VERSION = "kiid-plan", 1
 Kind = TypeVar("Kind")

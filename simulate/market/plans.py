@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from certify.graphs.readers import Naming
-from simulate.market.periods import Calendar
+from simulate.market.reading.periods import Calendar
 
 COIN_SIDES = 2**31
 _WORD = 2**64 - 1

@@ -15,7 +15,7 @@ from support import command, command_json
 
 import simulate
 from certify import InputError, ReadOptions
-from simulate.market.advice import outcomes, recommend
+from simulate.market.learning.advice import outcomes, recommend
 
 DAY = 86_400
 FARES = ReadOptions(weight="fare")

@@ -40,7 +40,7 @@ def matching_in(state):
 
 
 def test_restarts_change_no_answer(state, monkeypatch):
-    monkeypatch.setattr("simulate.market.bookings.LINES_BEFORE_REWRITING", 3)
+    monkeypatch.setattr("simulate.market.deciding.bookings.LINES_BEFORE_REWRITING", 3)
     draw, lines = random.Random(0), []
     for k in range(300):
         day = 1 + k // 40 + draw.choice([0] * 12 + [-1, 3, 9])
@@ -86,7 +86,7 @@ def test_two_processes_cannot_share_a_state_file(state, tmp_path):
 
 
 def test_the_lock_outlasts_a_rewrite_and_threads_book_once(state, monkeypatch):
-    monkeypatch.setattr("simulate.market.bookings.LINES_BEFORE_REWRITING", 0)
+    monkeypatch.setattr("simulate.market.deciding.bookings.LINES_BEFORE_REWRITING", 0)
     with simulate.PlanMatcher(PLAN, state=state) as matcher, ThreadPoolExecutor(4) as pool:
         assert sum(map(bool, pool.map(lambda k: matcher.offer(NOON, "ann", k, 50), range(40)))) == 1
         with pytest.raises(InputError, match="in use"):

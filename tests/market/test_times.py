@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from certify import InputError
-from simulate.market.periods import DAY, HOUR, Calendar, instant_of
-from simulate.market.time_survey import TimeSurvey
-from simulate.market.times import TimeReader
+from simulate.market.reading.periods import DAY, HOUR, Calendar, instant_of
+from simulate.market.reading.time_survey import TimeSurvey
+from simulate.market.reading.times import TimeReader
 
 MOMENTS = [
     datetime(2019, 3, 2, 0, 5, 9, tzinfo=UTC),

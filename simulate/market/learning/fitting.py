@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from certify.results import paper
 from certify.support.errors import InputError, unknown
 from simulate.engines.arrivals import MARKS
-from simulate.market.learned import Learner, PricesFit
-from simulate.market.logs import Log, Period
+from simulate.market.learning.learned import Learner, PricesFit
+from simulate.market.learning.window import Window
 from simulate.market.plans import COIN_SIDES, PairRule, PairRules, coin
-from simulate.market.window import Window
+from simulate.market.reading.logs import Log, Period
 from simulate.policies.built_in import POLICIES, Tuning, fit
 from simulate.policies.rules import EARLY, LATE, OPENS, Thresholds
 

@@ -22,10 +22,10 @@ from certify.graphs.readers.records import Records
 from certify.support.errors import InputError
 from certify.support.progress import progress
 from certify.support.terminal import plural
-from simulate.market.periods import HOUR, Calendar, Span
 from simulate.market.plans import Market, Vertex
-from simulate.market.time_survey import TimeSurvey
-from simulate.market.times import TimeReader
+from simulate.market.reading.periods import HOUR, Calendar, Span
+from simulate.market.reading.time_survey import TimeSurvey
+from simulate.market.reading.times import TimeReader
 
 NO_TIME = frozenset(("", "NaT", *MISSING))
 RECORD = np.dtype([("time", "i8"), ("tail", "i4"), ("head", "i4"), ("weight", "f8")])

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from certify.graphs import TypeGraph
 from certify.support.jit import compiled
-from simulate.market.logs import Period
+from simulate.market.reading.logs import Period
 from simulate.matching import maximum_matching
 from simulate.matching.weighted import heaviest_matching
 

@@ -10,12 +10,12 @@ from typing import NamedTuple, Self
 
 from certify.support.errors import InputError
 from certify.support.terminal import plural
-from simulate.market.bookings import Booking, Bookings
-from simulate.market.lines import BadArrivalError, read_weight, split
-from simulate.market.periods import SECOND, Span
+from simulate.market.deciding.bookings import Booking, Bookings
+from simulate.market.deciding.lines import BadArrivalError, read_weight, split
 from simulate.market.plan_files import load_plan
 from simulate.market.plans import Offer, Plan, Vertex
-from simulate.market.times import FIRST_SURE_UNIX_TIME, UNITS, TimeReader
+from simulate.market.reading.periods import SECOND, Span
+from simulate.market.reading.times import FIRST_SURE_UNIX_TIME, UNITS, TimeReader
 
 LONGEST_LINE = 10_000
 Time = str | float | date

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from certify.support.errors import InputError, unknown
-from simulate.market.periods import DAY, SECOND, instant_of, zone_named
+from simulate.market.reading.periods import DAY, SECOND, instant_of, zone_named
 
 ORDERS = ("day-first", "month-first", "year-first")
 UNITS = {"seconds": 10**9, "milliseconds": 10**6, "microseconds": 1000, "nanoseconds": 1}

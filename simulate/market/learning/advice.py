@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from certify.support.terminal import plural
 from simulate.experiments.statistics import Estimate, Moments
-from simulate.market.window import usual
+from simulate.market.learning.window import usual
 
 FEWEST_WINS = 5  # a fair coin wins four times in a row more often than 1 in 20
 MOST_BATCHES = 30

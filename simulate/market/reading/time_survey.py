@@ -5,8 +5,8 @@ from datetime import datetime
 from decimal import Decimal
 
 from certify.support.errors import InputError
-from simulate.market.periods import SECOND
-from simulate.market.times import (
+from simulate.market.reading.periods import SECOND
+from simulate.market.reading.times import (
     FIRST_SURE_UNIX_TIME,
     ISO,
     LONGEST,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from simulate.market.logs import Period
+from simulate.market.reading.logs import Period
 
 MANY = 0.5  # of the arrivals
 LOPSIDED = 0.8  # rises less falls, as a share of both

@@ -9,13 +9,13 @@ from certify.graphs.readers import ReadOptions
 from certify.support.errors import InputError, require_whole
 from certify.support.progress import progress as stage
 from certify.support.progress import showing_progress
-from simulate.market.fitting import Fitter, require_plannable
-from simulate.market.learned import FEWEST_PERIODS
-from simulate.market.logs import LogOptions, Period, open_log
-from simulate.market.periods import Calendar
+from simulate.market.learning.fitting import Fitter, require_plannable
+from simulate.market.learning.learned import FEWEST_PERIODS
+from simulate.market.learning.window import LONGEST_WINDOW, Window
 from simulate.market.plans import Plan
-from simulate.market.ties import Ties
-from simulate.market.window import LONGEST_WINDOW, Window
+from simulate.market.reading.logs import LogOptions, Period, open_log
+from simulate.market.reading.periods import Calendar
+from simulate.market.reading.ties import Ties
 from simulate.policies.built_in import Tuning
 
 CUT_SHORT = 0.1  # of a period: how much sooner than all others the last one must end to be noted

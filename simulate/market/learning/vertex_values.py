@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certify.support.jit import compiled
-from simulate.market.window import Window, usual
+from simulate.market.learning.window import Window, usual
 
 DECAY = 0.9  # a period counts for this much of the next
 LEVEL_DECAY = 0.5  # the same for the level of the weights, which one period already shows well

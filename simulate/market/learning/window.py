@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from certify.graphs import TypeGraph
 from certify.support.jit import compiled
-from simulate.market.logs import Period
+from simulate.market.reading.logs import Period
 from simulate.policies.graph_facts import Structure
 
 LONGEST_WINDOW = 30  # periods; one this far back would count for 4% of the latest

@@ -13,7 +13,7 @@ from certify.support.terminal import plural
 from simulate.market.plans import Plan, Prices
 
 if TYPE_CHECKING:
-    from simulate.market.backtesting import Backtest
+    from simulate.market.learning.backtesting import Backtest
 
 
 def policy_rows(result: Backtest) -> list[list[str]]:

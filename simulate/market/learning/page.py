@@ -11,9 +11,9 @@ from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
 from certify.support.files import write_atomically
-from simulate.market.backtesting import Backtest
-from simulate.market.periods import instant_of
-from simulate.market.presenting import amount, caption, deploy_commands, policy_rows
+from simulate.market.learning.backtesting import Backtest
+from simulate.market.learning.presenting import amount, caption, deploy_commands, policy_rows
+from simulate.market.reading.periods import instant_of
 from simulate.report.charts import BLUE, GREEN, GREY, ORANGE, new_chart
 from simulate.report.page import Chart, Code, Heading, Page, Table, Text
 

@@ -15,7 +15,7 @@ from certify.support.errors import InputError
 from simulate.engines.arrivals import MARKS
 from simulate.engines.stepwise import Trial
 from simulate.experiments.sampling import Sampling
-from simulate.market.lines import BadArrivalError, read_weight, split
+from simulate.market.deciding.lines import BadArrivalError, read_weight, split
 from simulate.policies.built_in import OwnPolicy, Tuning, fit
 from simulate.policies.graph_facts import Structure
 from simulate.policies.rules import weights_of

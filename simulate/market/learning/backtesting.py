@@ -14,16 +14,16 @@ from numpy.typing import NDArray
 from certify.graphs.readers import ReadOptions
 from certify.support.errors import InputError
 from certify.support.progress import showing_progress, tracked
-from simulate.market.advice import Outcome, on_huge_weights, outcomes, recommend
-from simulate.market.fitting import Fitter, require_plannable
-from simulate.market.learned import FEWEST_PERIODS, PricesFit
-from simulate.market.logs import Log, LogOptions, Period, open_log
-from simulate.market.periods import Calendar
-from simulate.market.planning import require_history
+from simulate.market.learning.advice import Outcome, on_huge_weights, outcomes, recommend
+from simulate.market.learning.fitting import Fitter, require_plannable
+from simulate.market.learning.learned import FEWEST_PERIODS, PricesFit
+from simulate.market.learning.planning import require_history
+from simulate.market.learning.replay import earnings, optimum
+from simulate.market.learning.window import LONGEST_WINDOW, Window
 from simulate.market.plans import Market
-from simulate.market.replay import earnings, optimum
-from simulate.market.ties import SORTED_BY_WEIGHT, Ties
-from simulate.market.window import LONGEST_WINDOW, Window
+from simulate.market.reading.logs import Log, LogOptions, Period, open_log
+from simulate.market.reading.periods import Calendar
+from simulate.market.reading.ties import SORTED_BY_WEIGHT, Ties
 from simulate.policies.built_in import Tuning
 
 USUAL_POLICIES = ("learned", "suggested", "boosted")

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from certify.support.errors import InputError
-from simulate.market.journal import Entry, Journal
-from simulate.market.periods import Span
+from simulate.market.deciding.journal import Entry, Journal
 from simulate.market.plans import Market, Vertex
+from simulate.market.reading.periods import Span
 
 FORMAT, VERSION = "kiid-state", 1
 LINES_BEFORE_REWRITING = 1000

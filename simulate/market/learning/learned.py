@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from simulate.market.logs import Log, Period
+from simulate.market.learning.replay import earnings
+from simulate.market.learning.vertex_values import DECAY, VertexValues, vertex_values
+from simulate.market.learning.window import UNSEEN, Window, usual
 from simulate.market.plans import Prices, between
-from simulate.market.replay import earnings
-from simulate.market.vertex_values import DECAY, VertexValues, vertex_values
-from simulate.market.window import UNSEEN, Window, usual
+from simulate.market.reading.logs import Log, Period
 
 RISK = 0.025  # that a setting which is no better passes: its 95% interval must lie above 0
 LONGEST_TRIAL_FIT = 10  # periods

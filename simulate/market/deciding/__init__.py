@@ -1,0 +1,1 @@
+"""Deciding live arrivals, and keeping the decisions."""

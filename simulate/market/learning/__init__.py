@@ -1,0 +1,1 @@
+"""Fitting policies to past periods: backtests, their advice, and plans."""
