@@ -38,6 +38,8 @@ class Batch(NamedTuple):
     rates: Sequence[str] | None = None
     weights: Sequence[str] | None = None
     times: Sequence[str] | None = None
+    clocks: Sequence[str] | None = None  # times of day, if `times` are only dates
+    busy: Sequence[str] | None = None
 
 
 class Collector:

@@ -83,6 +83,11 @@ class ReadOptions:
     def rate_column(self) -> str | None:
         return None if self.ignores_rates else self.rate
 
+    @property
+    def busy_column(self) -> str | None:
+        """Only a log has one: see `records.stream_log`."""
+        return None
+
 
 def add_read_arguments(parser: argparse.ArgumentParser) -> None:
     """Add a flag for each field of `ReadOptions`."""

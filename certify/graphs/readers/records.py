@@ -1,7 +1,7 @@
 """A time-stamped log as compact arrays, one entry for each record, in the table's own order."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from certify.support.errors import InputError
 Ends = NDArray[np.int32]
 # Takes the tails, heads, weights, times and lines of some records. A second set counts from 0.
 Sink = Callable[[Ends, Ends, NDArray[np.float64] | None, NDArray[Any], NDArray[np.int64]], object]
+CellSink = Callable[[Ends, Ends, Batch], object]  # the same, with the other cells as they stand
 _TEXT = np.dtypes.StringDType()
 
 
@@ -49,24 +50,49 @@ class Records:
         return len(self.tails)
 
 
-def read_log(source: object, time: str, options: ReadOptions, sink: Sink | None) -> Records:
+@dataclass(frozen=True)
+class _BusyOptions(ReadOptions):
+    busy_column: str | None = None
+
+
+def stream_log(
+    source: object, time: str, busy: str | None, options: ReadOptions, sink: CellSink
+) -> Records:
+    """As `read_log`, but the sink reads the weights, and so may pass over a bad one."""
+    return read_log(source, time, _BusyOptions(**asdict(options), busy_column=busy), None, sink)
+
+
+def read_log(
+    source: object,
+    time: str,
+    options: ReadOptions,
+    sink: Sink | None,
+    cell_sink: CellSink | None = None,
+) -> Records:
     if options.rate_column is not None:
         raise InputError("each record of a log is one arrival, so --rate does not apply")
     if not isinstance(time, str):
         raise InputError("the time column is given as text, as in time='3'")
     if isinstance(source, str | Path):
-        log = _Log(options, time, source_name(source), sink)
+        log = _Log(options, time, source_name(source), sink, cell_sink)
         return collect(source, log, log.records)
     if not frame_library(source):
         raise InputError(f"a log is a file or a data frame, not a {type(source).__name__}")
-    log = _Log(options, time, "the data frame", sink)
+    log = _Log(options, time, "the data frame", sink, cell_sink)
     return log.records(read_frame(source, log))
 
 
 class _Log(Collector):
-    def __init__(self, options: ReadOptions, time: str, source: str, sink: Sink | None) -> None:
+    def __init__(
+        self,
+        options: ReadOptions,
+        time: str,
+        source: str,
+        sink: Sink | None,
+        cell_sink: CellSink | None,
+    ) -> None:
         super().__init__(options)
-        self.time, self._source = time, source
+        self.time, self._source, self._cell_sink = time, source, cell_sink
         kinds = (np.int32, np.int32, np.float64, _TEXT, np.int64)
         self._parts: list[tuple[Any, ...]] = [tuple(np.empty(0, kind) for kind in kinds)]
         self._sink = sink or (lambda *arrays: self._parts.append(arrays))
@@ -80,14 +106,20 @@ class _Log(Collector):
         return numbers[::2], numbers[1::2]
 
     def _keep(self, tails: NDArray[np.int64], heads: NDArray[np.int64], batch: Batch) -> None:
+        if self._cell_sink:
+            self._cell_sink(tails.astype(np.int32), heads.astype(np.int32), batch)
+            return
         weights = None
         if batch.weights is not None:
             weights = self._read_numbers("weight", batch.weights, batch.lines).floats()
+        times = batch.times
+        if times and batch.clocks:
+            times = list(map("{} {}".format, times, batch.clocks))
         self._sink(
             tails.astype(np.int32),
             heads.astype(np.int32),
             weights,
-            np.strings.strip(np.array(batch.times, _TEXT)),
+            np.strings.strip(np.array(times, _TEXT)),
             np.array(batch.lines, np.int64),
         )
 

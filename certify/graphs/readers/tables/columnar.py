@@ -1,7 +1,9 @@
 """Parquet files and data frames as tables. No library is imported unless its data is at hand."""
 
+import json
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from datetime import timedelta
 from itertools import count, islice, repeat
 from typing import Any, BinaryIO
 
@@ -52,7 +54,7 @@ def read_parquet(stream: BinaryIO, graph: Collector) -> str:
     def slices(wanted: Sequence[int], size: int) -> Iterator[list[list[str]]]:
         chosen = [names[index] for index in wanted]
         for batch in file.iter_batches(size, columns=chosen, use_threads=False):
-            yield [_arrow_texts(batch.column(name)) for name in chosen]
+            yield [_arrow_texts(batch.column(name), batch.schema.field(name)) for name in chosen]
 
     try:
         file = pyarrow.parquet.ParquetFile(stream)
@@ -117,6 +119,8 @@ def _pandas_columns(data: Any) -> tuple[list[str], list[Any]]:
 
 def _pandas_texts(cells: Any) -> list[str]:
     series = sys.modules["pandas"].Series(cells)
+    if series.dtype.kind == "m":
+        series = series.dt.total_seconds()
     is_plain = series.dtype.kind in "iuO" or series.dtype == "float64"
     texts = map(_text, series.tolist()) if is_plain else series.astype(str).tolist()
     return [
@@ -141,9 +145,18 @@ def _arrow_names(schema: Any) -> list[str]:
     return sorted(schema.names, key=lambda name: name not in index)
 
 
-def _arrow_texts(cells: Any) -> list[str]:
+def _arrow_texts(cells: Any, field: Any = None) -> list[str]:
     import pyarrow
 
+    if pyarrow.types.is_duration(cells.type):  # a bare count would lose its unit
+        per_second = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[cells.type.unit]
+        counts = cells.cast(pyarrow.int64()).to_pylist()
+        return ["" if count is None else str(count / per_second) for count in counts]
+    tags = getattr(field, "metadata", None) or {}
+    if tags.get(b"ARROW:extension:name") == b"pandas.period":  # as it is until pandas is imported
+        return _period_texts(cells, json.loads(tags[b"ARROW:extension:metadata"])["freq"])
+    if getattr(cells.type, "extension_name", None) == "pandas.period":
+        return _period_texts(cells, cells.type.freq)
     try:
         texts: list[str] = cells.cast(pyarrow.large_string()).fill_null("").to_pylist()
     except (pyarrow.ArrowInvalid, pyarrow.ArrowNotImplementedError):  # lists, bytes and the like
@@ -152,7 +165,19 @@ def _arrow_texts(cells: Any) -> list[str]:
     return ["" if text == "nan" else text for text in texts] if is_float else texts
 
 
+def _period_texts(cells: Any, frequency: str) -> list[str]:
+    """pandas stores a period as its number from 1970, which only pandas knows how to count."""
+    try:
+        import pandas
+    except ImportError:
+        return [f"a period, which needs pandas: {number}" for number in cells.to_pylist()]
+    kind = pandas.PeriodDtype(frequency)
+    return _pandas_texts(kind.__from_arrow__(cells))
+
+
 def _text(cell: object) -> str:
+    if isinstance(cell, timedelta):
+        return str(cell.total_seconds())
     if isinstance(cell, bytes):
         return cell.decode(errors="backslashreplace")
     return "" if cell is None else str(cell)

@@ -8,7 +8,7 @@ from certify.graphs.readers.numerals import is_number
 from certify.graphs.readers.options import ReadOptions
 from certify.graphs.readers.rows import Row
 from certify.graphs.readers.tables.column import Column
-from certify.graphs.readers.tables.header import column_key, named_pair
+from certify.graphs.readers.tables.header import column_key, named_pair, time_names
 from certify.graphs.readers.tables.table import SPACES, Doubt, Hint, is_ascending, shown
 from certify.graphs.readers.tables.vocabulary import couple, is_bare, words_of
 from certify.support.errors import InputError, unknown
@@ -24,6 +24,8 @@ class Columns(NamedTuple):
     rate: int | None
     weight: int | None
     time: int | None = None
+    clock: int | None = None  # the time of day, if `time` is only the date
+    busy: int | None = None
 
 
 def choose_columns(
@@ -35,11 +37,9 @@ def choose_columns(
 ) -> Columns:
     """`names` is the header, all blank if there is none; `records` are the first few, as wide."""
     columns = Column.all_of(names, records)
-    rate, weight, when = (
-        None if name is None else _find(name, names)
-        for name in (options.rate_column, options.weight, time)
-    )
-    free = [c for c in columns if (c.name or c.cells) and c.index not in (rate, weight, when)]
+    asked = (options.rate_column, options.weight, *time_names(time, names), options.busy_column)
+    rate, weight, *times = (None if name is None else _find(name, names) for name in asked)
+    free = [c for c in columns if (c.name or c.cells) and c.index not in (rate, weight, *times)]
     line = records[0][0]
     if options.columns:
         by_name = "0" in options.columns and set(options.columns) <= set(names)  # as pandas names
@@ -52,8 +52,14 @@ def choose_columns(
         has_times = time is not None or any(column.has_dates for column in columns)
         pair = _by_names(ends) or _by_cells(ends, line, has_words, has_times, options)
         tail, head = (column.index for column in pair)
-    if when is not None and when in (tail, head, weight):
-        raise InputError(f"{columns[when]} holds the times, so it cannot be an end or the weight")
+    date, clock, busy = times
+    for when in (date, clock):
+        if when is not None and when in (tail, head, weight):
+            raise InputError(
+                f"{columns[when]} holds the times, so it cannot be an end or the weight"
+            )
+    if busy is not None and busy in (tail, head, date, clock):
+        raise InputError(f"{columns[busy]} cannot also say how long a pair is busy")
     if tail == head or {tail, head} & {rate, weight}:
         raise InputError("each end of the pair needs a column of its own")
 
@@ -66,7 +72,7 @@ def choose_columns(
             pairs = len({(row[tail], row[head]) for _, row in records})
             _require_rates(others[0], pairs, line)
             rate = others[0].index
-    return Columns(tail, head, rate, weight, when)
+    return Columns(tail, head, rate, weight, *times)
 
 
 def _find(name: str, names: list[str]) -> int:

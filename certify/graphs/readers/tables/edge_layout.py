@@ -43,6 +43,8 @@ def find_edge_list(table: Table, options: ReadOptions, time: str | None) -> Edge
     chosen = choose_columns(names, records, options, time, table.is_delimited)
 
     columns = Column.all_of(names, records)
+    if not (table.is_delimited or top.header) and chosen.clock is None:
+        chosen = chosen._replace(clock=_clock(columns, chosen.time))
     tail, head = columns[chosen.tail], columns[chosen.head]
     if options.format != "edges":
         _require_single_names(tail, head, records[0][0])
@@ -57,7 +59,6 @@ def find_edge_list(table: Table, options: ReadOptions, time: str | None) -> Edge
         columns=chosen,
         first=records[0],
         sizes=top.sizes,
-        clock=None if table.is_delimited or top.header else _clock(columns, chosen.time),
         has_numbers=columns[0].is_numeric,
         has_hashtags=not columns[0].is_numeric and any(map(table.comments.is_marked, seconds)),
         repeats_header=bool(header_line) and not recurs(names, rows, chosen[:2]),
@@ -72,7 +73,7 @@ def find_edge_list(table: Table, options: ReadOptions, time: str | None) -> Edge
         shape.notes.append(f"{table.place} {line} is read as a record (see --header)")
     if not tail.is_named and _may_be_row_numbers(columns, shape) and not options.columns:
         shape.notes.append(f"{tail} counts the rows, and is read as vertices (see --columns)")
-    unused = [c for c in columns if c.cells and c.index not in (*chosen, shape.clock)]
+    unused = [c for c in columns if c.cells and c.index not in chosen]
     shape.notes += _unused_notes(unused, shape, options)
     return shape
 

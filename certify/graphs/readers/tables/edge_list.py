@@ -37,7 +37,6 @@ class EdgeList:
     columns: Columns
     first: Row  # the first record of full width
     sizes: Row | None = None  # a line above the records that counts them
-    clock: int | None = None  # a time of day, which whitespace has split from its date
     has_numbers: bool = False  # as its first field
     has_hashtags: bool = False  # as names, though they start like comments
     repeats_header: bool = False  # whether a row like the header would be one, not a record
@@ -52,7 +51,7 @@ class EdgeList:
         for role, column in zip(Columns._fields, self.columns, strict=True):
             if column is not None and self.names[column]:
                 graph.columns[role] = self.names[column]
-            if column is not None and role not in ("tail", "head"):
+            if column is not None and role in ("rate", "weight", "time"):
                 graph.used[role] = self.label(column)
         graph.directed &= not self.is_undirected
         graph.roles = self.roles
@@ -70,7 +69,7 @@ class EdgeList:
         return f"{table.kind} {kind}, pairs from {tail} and {head}"
 
     def _batches(self, table: Table, graph: Collector) -> Iterator[Batch]:
-        wanted = [column for column in (*self.columns, self.clock) if column is not None]
+        wanted = [column for column in self.columns if column is not None]
         rows = table.rows_from(self.start, wanted)
         # A row that starts like this, or blank, needs a closer look.
         starts = re.escape(table.comments.marks + "/`")
@@ -96,12 +95,7 @@ class EdgeList:
                     continue
             elif not lines:
                 return
-            batch = Batch._make([lines, *(cells.get(-1 if c is None else c) for c in self.columns)])
-            if self.clock is not None and batch.times:
-                batch = batch._replace(
-                    times=list(map("{} {}".format, batch.times, cells[self.clock]))
-                )
-            yield batch
+            yield Batch._make([lines, *(cells.get(-1 if c is None else c) for c in self.columns)])
             lines, cells = [], {column: [] for column in wanted}
 
     def _records(
@@ -143,7 +137,7 @@ class EdgeList:
     def _fit(self, line: int, fields: list[str], table: Table, graph: Collector) -> list[str]:
         """A row at the table's width, if what it lacks or has in excess cannot matter."""
         width, options = len(self.names), graph.options
-        needed = max(column for column in (*self.columns, self.clock) if column is not None) + 1
+        needed = max(column for column in self.columns if column is not None) + 1
         extras = [cell for cell in map(str.strip, fields[width:]) if cell]
         are_values = options.ignores_rates and all(map(is_value, extras))
         may_drop = not self.header_line and (options.columns or are_values)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
 
 from certify.graphs.readers.collector import RATE_NAMES
@@ -63,9 +63,18 @@ def may_be_positions(rows: list[Row]) -> bool:
     return "2" not in below[0][:2] and not any("0" in fields[:2] for fields in below)
 
 
+def time_names(time: str | None, header: Iterable[str]) -> tuple[str | None, str | None]:
+    """The columns of the date and of the time of day, in `--time TIME` or `--time DATE,TIME`."""
+    if time is None or "," not in time or column_key(time) in map(column_key, header):
+        return time, None
+    date, _, clock = time.partition(",")
+    return date.strip(), clock.strip()
+
+
 def _named_header(rows: list[Row], options: ReadOptions, time: str | None) -> int | None:
     """The first row with the names that the options ask for, or with the usual ones."""
-    asked = (*(options.columns or ()), options.rate_column, options.weight, time)
+    times = time_names(time, (cell for _, fields in rows[:MAX_TITLES] for cell in fields))
+    asked = (*(options.columns or ()), options.rate_column, options.weight, *times)
     wanted = {column_key(name) for name in asked if name and not name.isdecimal()}
     width = usual_width(rows)
     for index, (line, fields) in enumerate(rows[:MAX_TITLES]):
