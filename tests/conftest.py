@@ -32,3 +32,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "needs_coq" in getattr(item, "fixturenames", ()):
             item.add_marker("coq")
+
+
+@pytest.fixture(autouse=True)
+def patches_reach_the_work(request):
+    """A worker process would not see what a test has patched here."""
+    if "monkeypatch" in request.fixturenames:
+        request.getfixturevalue("monkeypatch").setenv("KIID_SUPERVISE", "0")

@@ -1,13 +1,23 @@
 """Checking files and folders of certificates."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from certify.checker.certificate import Replay, replay
 from certify.checker.dependencies import Link, digest, foundations, misfits
-from certify.checker.guards import MAX_BYTES, MAX_SECONDS, Rejected, require, time_limit
+from certify.checker.guards import (
+    MAX_BYTES,
+    MAX_SECONDS,
+    Rejected,
+    attempts_here,
+    require,
+    time_limit,
+)
+
+Mapper = Callable[[Callable[[object], Replay], Iterable[object]], Iterable[Replay | Rejected]]
 
 
 class CheckReport(NamedTuple):
@@ -49,24 +59,35 @@ class CheckReport(NamedTuple):
         return sorted({result.claim["id"] for result in old if result.claim.get("depends")})
 
 
-def check_paths(paths: Iterable[Path], seconds: int = MAX_SECONDS) -> CheckReport:
-    """Replay each file, and each .json file below each folder, within `seconds` apiece."""
-    report = CheckReport({}, {})
-    failed: set[str] = set()
+def check_paths(
+    paths: Iterable[Path], seconds: int = MAX_SECONDS, each: Mapper = attempts_here
+) -> CheckReport:
+    """Replay each file, and each .json file below each folder, within `seconds` apiece.
+
+    `each` may have other processes do the replays.
+    """
+    report, files = CheckReport({}, {}), list[Path]()
     for path in paths:
-        files = sorted(path.rglob("*.json")) if path.is_dir() else [path]
-        if not files:
+        found = sorted(path.rglob("*.json")) if path.is_dir() else [path]
+        if not found:
             report.rejected[path] = "the folder holds no certificate"
-        for file in files:
-            certificate = None
-            try:
-                certificate = read_certificate(file)
-                with time_limit(seconds):
-                    report.accepted[file] = replay(certificate)
-            except Rejected as error:
-                report.rejected[file] = str(error)
-            if file in report.rejected or report.accepted[file].verdict != "proved":
-                failed.add(_claim_id(certificate, file))
+        files += found
+    ids: dict[Path, str] = {}  # as the files give them, whether or not they are accepted
+
+    def contents(file: Path) -> object:
+        (certificate,) = attempts_here(read_certificate, [file])
+        ids[file] = _claim_id(certificate, file)
+        return certificate
+
+    failed: set[str] = set()
+    outcomes = each(partial(_replay_within, seconds), map(contents, files))
+    for file, outcome in zip(files, outcomes, strict=True):
+        if isinstance(outcome, Replay):
+            report.accepted[file] = outcome
+        else:
+            report.rejected[file] = str(outcome)
+        if not isinstance(outcome, Replay) or outcome.verdict != "proved":
+            failed.add(ids[file])
 
     versions: dict[str, list[object]] = {}
     for result in report.accepted.values():
@@ -76,6 +97,13 @@ def check_paths(paths: Iterable[Path], seconds: int = MAX_SECONDS) -> CheckRepor
     _reject(report, {name: f"a different claim here has the id {name!r} too" for name in clashes})
     _reject(report, misfits(_links(report), failed.union(clashes)))
     return report
+
+
+def _replay_within(seconds: int, certificate: object) -> Replay:
+    if isinstance(certificate, Rejected):  # its file could not be read
+        raise certificate
+    with time_limit(seconds):
+        return replay(certificate)
 
 
 def read_certificate(path: Path) -> object:

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -55,6 +55,15 @@ def attempt(function: Callable[P, T], *args: P.args, **keywords: P.kwargs) -> T 
         raise
     except Rejected:
         return None
+
+
+def attempts_here(function: Callable[[Item], T], items: Iterable[Item]) -> Iterator[T | Rejected]:
+    """The result for each item, or its rejection."""
+    for item in items:
+        try:
+            yield function(item)
+        except Rejected as error:
+            yield error
 
 
 def accuracy() -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tomllib
 from dataclasses import dataclass, field
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from certify.checker.claim import Statement, read_statement
 from certify.checker.evaluation import fold
 from certify.checker.expression import walk
-from certify.checker.guards import Rejected, require, step, time_limit
+from certify.checker.guards import Rejected, phase, require, step, time_limit
 from certify.checker.parser import signature
 from certify.claims.conditions import describe_context
 from certify.claims.tables import (
@@ -27,10 +28,12 @@ from certify.claims.tables import (
 )
 from certify.support.errors import InputError, unknown
 from certify.support.text import decode, encoding_notes
+from certify.support.workers import supervised
 
 VERSION = 1
 MAX_FILE_BYTES = 2**21
 MAX_PARSE_SECONDS = 10
+SPARE_SECONDS = 1  # so that a claim that is only slow is undecided, and spoils no other
 MAX_CLAIMS = 5000
 MAX_INCLUDE_DEPTH = 20
 FILE_KEYS = ("version", "include", "role", "settings", "claim", *DEFINITIONS)
@@ -80,6 +83,7 @@ class ClaimFile:
     settings: dict[str, dict[str, str]] = field(default_factory=dict)
     files: set[Path] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)  # how the files were read
+    seconds: int = MAX_PARSE_SECONDS  # for reading one claim
 
     def in_dependency_order(self, only: str | None = None) -> list[Claim]:
         """All claims, or `only` one and those it rests on, each after its dependencies."""
@@ -148,7 +152,7 @@ class ClaimFile:
                 for kind, mine in own.items()
             }
             instances = {name: graph.instance for name, graph in scope["graphs"].items()}
-            with time_limit(MAX_PARSE_SECONDS):
+            with time_limit(self.seconds):
                 statement = read_statement(body | scope | conditions | {"graphs": instances})
                 _require_ranges_in_order(statement)
         except Rejected as error:
@@ -164,10 +168,28 @@ def _name(key: str) -> str:
     return signature(key)[0]
 
 
-def load_claims(path: str | Path) -> ClaimFile:
-    """Read and validate a claim file. Raises `InputError` naming the claim and the position."""
-    book = ClaimFile()
-    _load_into(book, Path(path), 0)
+def load_claims(path: str | Path, seconds: int = MAX_PARSE_SECONDS) -> ClaimFile:
+    """Read and validate a claim file. Raises `InputError` naming the claim and the position.
+
+    No claim may take much more than `seconds` to read.
+    """
+    path, limit = Path(path), min(seconds + SPARE_SECONDS, MAX_PARSE_SECONDS)
+    try:
+        data = _bytes_of(path)  # here, since it may be a pipe that no other process has
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    try:
+        return supervised(partial(read_claims, path, seconds=limit), data)
+    except Rejected as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_claims(
+    path: Path, data: bytes | None = None, seconds: int = MAX_PARSE_SECONDS
+) -> ClaimFile:
+    """Like `load_claims`, but in this process, where nothing can stop a compiled call."""
+    book = ClaimFile(seconds=seconds)
+    _load_into(book, path, 0, data)
     if not book.claims:
         raise InputError(f"{path}: there is no [[claim]] in it")
     for claim in book.claims.values():
@@ -183,12 +205,12 @@ def load_claims(path: str | Path) -> ClaimFile:
     return book
 
 
-def _load_into(book: ClaimFile, path: Path, depth: int) -> None:
+def _load_into(book: ClaimFile, path: Path, depth: int, data: bytes | None = None) -> None:
     where = str(path)
     try:
         if path.resolve() in book.files:
             return
-        document, notes = _read_toml(path)
+        document, notes = _read_toml(_bytes_of(path) if data is None else data)
         book.notes += [f"{path}: {note}" for note in notes]
         book.files.add(path.resolve())
         if text_of(document.get("version", VERSION), "version") != str(VERSION):
@@ -213,7 +235,8 @@ def _load_into(book: ClaimFile, path: Path, depth: int) -> None:
         for number, table in enumerate(tables, 1):
             name, section = table.get("id"), table.get("section", section)
             where = f"{path}: claim {repr(name[:100]) if isinstance(name, str) else number}"
-            claim = book.make_claim({"role": role, **table, "section": section}, path.parent)
+            with phase(f"reading {where}"):
+                claim = book.make_claim({"role": role, **table, "section": section}, path.parent)
             if claim.id.casefold() in taken:
                 raise InputError("duplicate id: an earlier claim has it too")
             taken.add(claim.id.casefold())
@@ -222,22 +245,27 @@ def _load_into(book: ClaimFile, path: Path, depth: int) -> None:
         raise InputError(f"{where}: {error}") from None
 
 
-def _read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
+def _bytes_of(path: Path) -> bytes:
     try:
         with path.open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
-        if len(data) > MAX_FILE_BYTES:
-            raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES} bytes")
-        text, encoding = decode(data)
-        # A bare 0.1 means the decimal as typed, so it must never become a float.
-        document = tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
-        return document, encoding_notes(text, encoding)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}") from None
-    except InputError:
-        raise
+    except ValueError:
+        raise InputError("no file can have this name") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES} bytes")
+    return data
+
+
+def _read_toml(data: bytes) -> tuple[dict[str, Any], list[str]]:
+    text, encoding = decode(data)
+    try:
+        # A bare 0.1 means the decimal as typed, so it must never become a float.
+        document = tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except (ValueError, RecursionError) as error:
         raise InputError(f"it is not valid TOML: {error}") from None
+    return document, encoding_notes(text, encoding)
 
 
 def _require_ranges_in_order(statement: Statement) -> None:

@@ -5,19 +5,21 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from certify.checker.certificate import Replay, replay
 from certify.checker.collection import read_certificate
 from certify.checker.dependencies import digest
-from certify.checker.guards import Rejected, TooLarge, time_limit
+from certify.checker.guards import Rejected, TooLarge, attempt, attempts_here, phase, time_limit
 from certify.claims.reading import Claim, ClaimFile, load_claims
 from certify.claims.stored import certificate_path, certificate_text
-from certify.support.errors import InputError
+from certify.support.errors import InputError, require_seconds
 from certify.support.files import write_atomically
 from certify.support.progress import tracked
 from certify.support.rounding import bounds_text, significant
+from certify.support.workers import Workers
 
+ALL_CORES = Workers()
 DEFAULT_SECONDS = 30
 SHOWN_DIGITS = 20
 MAX_SUPPORTS = 500  # past this, a certificate records its supports only up to the next proved ones
@@ -104,9 +106,21 @@ class Verdicts:
         return written
 
 
-def prove(path: str | Path, *, seconds: int = DEFAULT_SECONDS) -> Verdicts:
-    """Decide the claims of a claim file, searching for at most `seconds` on each."""
-    return decide(load_claims(path), seconds=seconds)
+def prove(
+    path: str | Path,
+    *,
+    seconds: int = DEFAULT_SECONDS,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Verdicts:
+    """Decide the claims of a claim file, searching for at most `seconds` of CPU time on each.
+
+    They are shared among `workers` processes (default: one for each core), or among those of the
+    Dask scheduler at the address `scheduler`. The certificates are the same either way.
+    """
+    require_seconds(seconds)
+    pool = Workers(workers, scheduler)
+    return decide(load_claims(path, seconds), seconds=seconds, workers=pool)
 
 
 def decide(
@@ -115,18 +129,28 @@ def decide(
     only: str | None = None,
     stored: Path | None = None,
     seconds: int = DEFAULT_SECONDS,
+    workers: Workers | None = ALL_CORES,
 ) -> Verdicts:
     """Decide all claims, or `only` one and those it rests on.
 
     A certificate in the folder `stored` saves the search if it is for the very same claim. The
-    checker replays it like any other.
+    checker replays it like any other. Without `workers` all runs in this process, where nothing
+    can stop a compiled call.
     """
-    if seconds < 1:
-        raise InputError("the time limit must be at least 1 second")
+    require_seconds(seconds)
+    claims = book.in_dependency_order(only)
+    tasks = (
+        _Task(claim, _supports(book, claim), _stored_certificate(stored, claim), seconds)
+        for claim in claims
+    )
+    outcomes = (
+        workers.attempts(_decide_one, tasks) if workers else attempts_here(_decide_one, tasks)
+    )
     results: dict[str, ClaimResult] = {}
-    for claim in tracked(book.in_dependency_order(only), "deciding", unit="claims"):
-        result = _decide_one(claim, _supports(book, claim), stored, seconds)
-        results[claim.id] = _in_context(result, [results[name] for name in claim.depends])
+    for claim, outcome in zip(tracked(claims, "deciding", unit="claims"), outcomes, strict=True):
+        if isinstance(outcome, Rejected):
+            outcome = ClaimResult(claim, "undecided", "none", str(outcome))
+        results[claim.id] = _in_context(outcome, [results[name] for name in claim.depends])
     graph_notes = (note for result in results.values() for note in result.claim.notes)
     notes = tuple(dict.fromkeys([*book.notes, *graph_notes]))
     return Verdicts({name: results[name] for name in book.claims if name in results}, notes)
@@ -147,16 +171,28 @@ def _supports(book: ClaimFile, claim: Claim) -> dict[str, Any]:
     return {"rests_on": supports} if supports else {}
 
 
-def _decide_one(
-    claim: Claim, supports: dict[str, Any], stored: Path | None, seconds: int
-) -> ClaimResult:
+def _stored_certificate(folder: Path | None, claim: Claim) -> dict[str, Any] | None:
+    if folder is None or claim.expected == "assumed":
+        return None
+    found = attempt(read_certificate, certificate_path(folder, claim.id))
+    return found if isinstance(found, dict) and found.get("claim") == claim.body else None
+
+
+class _Task(NamedTuple):
+    claim: Claim
+    supports: dict[str, Any]
+    stored: dict[str, Any] | None
+    seconds: int
+
+
+def _decide_one(task: _Task) -> ClaimResult:
+    """Raises `Rejected` if the claim stays undecided."""
+    claim, supports, stored, seconds = task
     if claim.expected == "assumed":
         return ClaimResult(claim, "assumed", "assumed")
     if stored is not None:
         with suppress(Rejected):
-            certificate = read_certificate(certificate_path(stored, claim.id))
-            if isinstance(certificate, dict) and certificate.get("claim") == claim.body:
-                return _checked(claim, certificate | supports, seconds)
+            return _checked(claim, stored | supports, seconds)
     from certify.provers.search import find_certificate  # a replay needs no prover
 
     try:
@@ -165,15 +201,13 @@ def _decide_one(
         return _checked(claim, found | {"claim": claim.body} | supports, seconds)
     except TooLarge as error:
         raise InputError(f"claim {claim.id!r}: {error}") from None
-    except Rejected as error:
-        return ClaimResult(claim, "undecided", "none", str(error))
     except RecursionError:
-        return ClaimResult(claim, "undecided", "none", "an expression is nested too deeply")
+        raise Rejected("an expression is nested too deeply") from None
 
 
 def _checked(claim: Claim, certificate: dict[str, Any], seconds: int) -> ClaimResult:
     """The only way to a verdict of proved or refuted."""
-    with time_limit(seconds):
+    with time_limit(seconds), phase("replaying its certificate"):
         result = replay(certificate)
     is_algebraic = claim.symbolic or set(certificate.get("steps", [])) == {"algebra"}
     evidence = "symbolic" if is_algebraic else "exact" if result.is_exact else "interval"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import certify
 from certify.checker.guards import MAX_SECONDS
@@ -14,6 +15,7 @@ from certify.commands.program import (
     Arguments,
     Output,
     Program,
+    add_worker_arguments,
 )
 from certify.support.files import require_writable
 from certify.support.terminal import note, wrapped
@@ -21,25 +23,31 @@ from certify.support.terminal import note, wrapped
 
 def add_commands(program: Program) -> None:
     out_help = "write the certificates into this folder"
-    add = program.command("all", _all, "decide every shipped claim", "all").add_argument
+    parser = program.command("all", _all, "decide every shipped claim", "all")
+    add_worker_arguments(parser)
+    add = parser.add_argument
     add("--search", action="store_true", help="find every certificate anew instead of replaying")
     add("--out", metavar="DIR", help=out_help)
     add("--summary", action="store_true", help="print the headlines alone")
 
-    add = program.command(
+    parser = program.command(
         "prove", _prove, "decide the claims in a file", "prove claims.toml --out certificates"
-    ).add_argument
+    )
+    add_worker_arguments(parser)
+    add = parser.add_argument
     add("claims", metavar="CLAIMS.toml")
     add("--out", metavar="DIR", help=out_help)
     add("--summary", action="store_true", help="print the headlines alone")
-    add("--seconds", type=int, default=DEFAULT_SECONDS, help="for each claim (%(default)s)")
+    add("--seconds", type=int, default=DEFAULT_SECONDS, help="CPU time per claim (%(default)s)")
 
     summary = "one shipped claim and what it rests on"
     program.command("show", _show, summary, "show theorem-3.9").add_argument("id", metavar="ID")
 
-    add = program.command("check", _check, "replay certificates", "check certificates").add_argument
+    parser = program.command("check", _check, "replay certificates", "check certificates")
+    add_worker_arguments(parser)
+    add = parser.add_argument
     add("paths", metavar="PATH", nargs="*", help="files or folders (default: the shipped ones)")
-    add("--seconds", type=int, default=MAX_SECONDS, help="for each certificate (%(default)s)")
+    add("--seconds", type=int, default=MAX_SECONDS, help="CPU time per file (%(default)s)")
 
     add = program.command(
         "export", _export, "write claims for Coq or LaTeX", "export --format coq --out claims.v"
@@ -52,12 +60,16 @@ def add_commands(program: Program) -> None:
 
 def _all(args: Arguments) -> Output:
     require_writable(args.out, is_folder=True)
-    return _verdicts(certify.prove_all(search=args.search), args)
+    return _verdicts(certify.prove_all(search=args.search, **_workers(args)), args)
 
 
 def _prove(args: Arguments) -> Output:
     require_writable(args.out, is_folder=True)
-    return _verdicts(certify.prove(args.claims, seconds=args.seconds), args)
+    return _verdicts(certify.prove(args.claims, seconds=args.seconds, **_workers(args)), args)
+
+
+def _workers(args: Arguments) -> dict[str, Any]:
+    return {"workers": args.workers, "scheduler": args.scheduler}
 
 
 def _verdicts(verdicts: Verdicts, args: Arguments) -> Output:
@@ -81,7 +93,7 @@ def _show(args: Arguments) -> Output:
 
 
 def _check(args: Arguments) -> Output:
-    report = certify.check(args.paths, seconds=args.seconds)
+    report = certify.check(args.paths, seconds=args.seconds, **_workers(args))
     accepted = [
         {"path": str(path), "verdict": result.verdict}
         | {key: result.claim[key] for key in ("id", "statement")}

@@ -5,7 +5,7 @@ import re
 import certify
 from certify.commands.numbers import enclosure_output, or_undecided
 from certify.commands.program import Arguments, Output, Program
-from certify.results.enclosures import DEFAULT_DIGITS
+from certify.results.enclosures import DEFAULT_DIGITS, MAX_SECONDS
 
 
 def add_commands(program: Program) -> None:
@@ -15,8 +15,10 @@ def add_commands(program: Program) -> None:
     add = parser.add_argument
     add("expression", metavar="EXPRESSION", help="as in a claim")
     add("--digits", type=int, default=DEFAULT_DIGITS, metavar="D", help="places (%(default)s)")
+    add("--seconds", type=int, default=MAX_SECONDS, help="of CPU time (%(default)s)")
 
 
 @or_undecided
 def _eval(args: Arguments) -> Output:
-    return enclosure_output("value", certify.evaluate(args.expression, args.digits))
+    value = certify.evaluate(args.expression, args.digits, seconds=args.seconds)
+    return enclosure_output("value", value)

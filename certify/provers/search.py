@@ -10,7 +10,7 @@ from certify.checker.claim import WITH_WITNESS, Statement, read_statement
 from certify.checker.evaluation import MODULES, fold
 from certify.checker.expression import Expr
 from certify.checker.functions import SHARP_RATIOS
-from certify.checker.guards import MAX_PRECISION, OutOfTime, Rejected, step
+from certify.checker.guards import MAX_PRECISION, OutOfTime, Rejected, phase, step
 from certify.checker.interval import Interval
 from certify.checker.quantities import enclose_quantity, exact_argument, instance_of
 from certify.provers.boxes import find_steps
@@ -31,7 +31,7 @@ def with_rising_precision(
     failure: Rejected | None = None
     while True:
         try:
-            with ctx.workprec(precision):
+            with ctx.workprec(precision), phase(f"searching at {precision} bits"):
                 return attempt()
         except OutOfTime as error:
             raise (

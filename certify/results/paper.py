@@ -5,7 +5,7 @@ Every formula and default comes from the claim files in proofs/.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -14,15 +14,18 @@ from typing import Any
 
 from flint import fmpq
 
+from certify.checker.certificate import Replay
 from certify.checker.claim import read_statement
 from certify.checker.collection import CheckReport, check_paths
 from certify.checker.evaluation import fold
-from certify.checker.guards import MAX_SECONDS
-from certify.claims.reading import ClaimFile, load_claims
+from certify.checker.guards import MAX_SECONDS, Rejected
+from certify.claims.reading import ClaimFile, read_claims
 from certify.claims.verdicts import Verdicts, decide
 from certify.results.enclosures import DEFAULT_DIGITS, Enclosure, enclose_expression
-from certify.support.errors import InputError, unknown
+from certify.support.errors import InputError, require_seconds, unknown
+from certify.support.progress import tracked
 from certify.support.rounding import Exact, as_fraction, exact_parameter, parameter_text
+from certify.support.workers import Workers
 
 _PACKAGE = Path(__file__).parents[1]
 PROOFS = _PACKAGE / "proofs" if (_PACKAGE / "proofs").is_dir() else _PACKAGE.parent / "proofs"
@@ -42,25 +45,44 @@ RATIO_DIGITS = 12
 
 @cache
 def shipped_claims() -> ClaimFile:
-    return load_claims(PROOFS / "all.toml")
+    return read_claims(PROOFS / "all.toml")
 
 
-def prove_all(*, search: bool = False) -> Verdicts:
-    """Decide every shipped claim: by replaying its certificate, or with `search` from scratch."""
-    return decide(shipped_claims(), stored=None if search else CERTIFICATES)
+def prove_all(
+    *, search: bool = False, workers: int | None = None, scheduler: str | None = None
+) -> Verdicts:
+    """Decide every shipped claim: by replaying its certificate, or with `search` from scratch.
+
+    The replays are too short to repay starting a process, so they use `workers` only if asked.
+    """
+    is_shared = search or workers is not None or scheduler is not None
+    pool = Workers(workers, scheduler) if is_shared else None
+    return decide(shipped_claims(), stored=None if search else CERTIFICATES, workers=pool)
 
 
 def show(claim_id: str) -> Verdicts:
     """One shipped claim and everything that it depends on."""
-    return decide(shipped_claims(), only=claim_id, stored=CERTIFICATES)
+    return decide(shipped_claims(), only=claim_id, stored=CERTIFICATES, workers=None)
 
 
 def check(
-    paths: str | Path | Iterable[str | Path] = (), *, seconds: int = MAX_SECONDS
+    paths: str | Path | Iterable[str | Path] = (),
+    *,
+    seconds: int = MAX_SECONDS,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> CheckReport:
-    """Replay certificate files and folders; by default the shipped ones."""
+    """Replay certificate files and folders; by default the shipped ones. See also `prove`."""
+    require_seconds(seconds)
     listed = [paths] if isinstance(paths, str | Path) else paths
-    return check_paths([Path(path) for path in listed] or [CERTIFICATES], seconds)
+    pool = Workers(workers, scheduler)
+
+    def each(
+        replay: Callable[[object], Replay], certificates: Iterable[object]
+    ) -> Iterable[Replay | Rejected]:
+        return tracked(pool.attempts(replay, certificates), "replaying", unit="certificates")
+
+    return check_paths([Path(path) for path in listed] or [CERTIFICATES], seconds, each)
 
 
 def default_parameters(case: str, method: str = "paper") -> dict[str, Fraction]:

@@ -5,16 +5,18 @@ import math
 import os
 import pickle
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 from certify.support.errors import InputError
+from certify.support.jobs import Answer, Job
+from certify.support.pools import Pool
+from certify.support.processes import answer_alone
 from certify.support.progress import duration, progress
 from certify.support.terminal import note
-from certify.support.workers import Pool
 
 CONNECT_SECONDS = 10
 WAIT_SECONDS = 20  # for a first worker, unless the environment has KIID_WAIT_SECONDS
@@ -32,6 +34,22 @@ def cluster_pool(address: str, function: Callable[..., Any], shared: object) -> 
         with cluster.naming_faults():
             window = max(64, 4 * cluster.threads())
         yield Pool(partial(cluster.submit, function, handle), cluster.result, window)
+
+
+def answer_on_worker(_: None, job: Job) -> Answer:
+    """A Dask worker's thread cannot be stopped, so it hands the job to a process of its own."""
+    return answer_alone(job, _lend)
+
+
+def _lend(pieces: list[Job]) -> Generator[Answer, None, None]:
+    from distributed import worker_client
+
+    with worker_client() as client:  # which frees this thread's place for a piece
+        futures = [client.submit(answer_alone, piece, pure=False) for piece in pieces]
+        try:
+            yield from (future.result() for future in futures)
+        finally:
+            client.cancel(futures)
 
 
 class _Cluster:

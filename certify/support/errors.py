@@ -25,3 +25,8 @@ def require_whole(**values: object) -> None:
     for name, value in values.items():
         if value is not None and not isinstance(value, Integral):
             raise InputError(f"{name} must be an int, not {value!r:.40}")
+
+
+def require_seconds(seconds: int) -> None:
+    if not seconds >= 1:
+        raise InputError("the time limit must be at least 1 second")

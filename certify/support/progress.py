@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TextIO, TypeVar
 
-from certify.support.terminal import WIDTH, note, printable, write_aside
+from certify.support.terminal import WIDTH, erasers, note, printable, write_aside
 
 TERMINAL_DELAY, TERMINAL_GAP = 0.5, 0.2  # seconds before the first line, and between lines
 LOG_DELAY, LONGEST_LOG_GAP = 5.0, 60.0  # in a file or a pipe the gaps double, and lines stay
@@ -91,6 +91,7 @@ def showing_progress(is_wanted: bool = True) -> Iterator[None]:
         return
     display = _Display(sys.stderr)
     _displays.append(display)
+    erasers.append(clear_progress)
     try:
         if os.environ.get("KIID_PROGRESS") != "0":
             display.start()
@@ -100,6 +101,7 @@ def showing_progress(is_wanted: bool = True) -> Iterator[None]:
             display.finished.set()
             display.erase()
             _displays.remove(display)
+            erasers.remove(clear_progress)
 
 
 def announce(text: str) -> None:

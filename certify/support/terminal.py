@@ -3,12 +3,13 @@
 import os
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
 WIDTH = 80
+erasers: list[Callable[[], None]] = []  # each removes a passing line from standard error
 
 
 def printable(text: str) -> str:
@@ -46,9 +47,8 @@ def note(text: str) -> None:
 
 def remark(*lines: str) -> None:
     """Print on standard error, clear of the progress line. A fault there does not stop the work."""
-    from certify.support.progress import clear_progress
-
-    clear_progress()
+    for erase in list(erasers):
+        erase()
     write_aside(sys.stderr, "".join(f"{printable(line)}\n" for line in lines))
 
 
