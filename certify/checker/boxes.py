@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from importlib import import_module
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -12,8 +14,10 @@ from certify.checker.goals import End, Fact, Goal, Range
 from certify.checker.guards import (
     MAX_STEPS,
     Rejected,
+    phase,
     rational,
     require,
+    share,
     small_number,
     step,
     typed,
@@ -27,28 +31,81 @@ STEP_MODULES = {"algebra": "signs", "near": "limits", "limit": "limits", "convex
 STEP_MODULES |= {"given": "constraints", "outside": "constraints", "solve": "constraints"}
 STEP_MODULES |= {"concave": "convexity", "antiderivative": "closed_forms", "zero": "closed_forms"}
 WITHOUT_MARGIN = ("algebra", "near")
+# How many goals a step leaves. It only guides the cutting of a proof: an error here rejects.
+GOALS_LEFT = dict.fromkeys(("interval", "taylor", "series", "polynomial"), 0)
+GOALS_LEFT |= dict.fromkeys(("split", "rising", "falling", "cases", "lemma"), 2)
+PIECES, LEAST_PIECE = 128, 32  # of a long proof, roughly; and the steps that one may have anyway
+
+
+class _Piece(NamedTuple):
+    goals: list[Goal]
+    texts: list[str]
+    before: int = 0  # the steps of the whole proof that come earlier
 
 
 def replay_steps(goals: list[Goal], steps: object) -> fmpq:
     """Meet every goal with `steps`, none left over. Return a lower bound on all the gaps."""
     texts = typed(steps, list, "the steps")
     require(len(texts) <= MAX_STEPS, f"there are more than {MAX_STEPS} steps")
-    pending, margins = goals[::-1], []
     for number, text in enumerate(texts, 1):
-        with step(f"step {number} ({typed(text, str, f'step {number}')[:60]!r})"):
-            require(bool(pending), "no goal is left for it")
-            goal = pending.pop()
-            outcome = apply_step(text, goal)
-            if isinstance(outcome, list):
-                pending += outcome[::-1]
-                bounds = NOTHING if text.startswith(WITHOUT_MARGIN) else None
-            else:
-                require(goal.is_met_by(outcome), "the enclosure does not show the inequality")
-                bounds = outcome
-            if bounds and not goal.is_auxiliary:
-                margins.append(bounds.lower)
-    require(not pending, f"the steps end with {len(pending)} goal(s) open")
+        typed(text, str, f"step {number}")
+    margins, put_off = _replay(_Piece(goals, texts), _short_subtrees(texts))
+    # Each goal has been met, or is in one of these pieces, whose own steps must meet it.
+    done = 0
+    with phase("replaying pieces", lambda: f"{done} of {len(put_off)} done"):
+        for least in share(_replay_whole, put_off):
+            margins += least
+            done += 1
+    require(done == len(put_off), "a piece was not replayed")
     return min(margins, default=fmpq(0))
+
+
+def _replay_whole(piece: _Piece) -> list[fmpq]:
+    """Its least margin, if it has one."""
+    margins, _ = _replay(piece, {})
+    return [min(margins)] if margins else []
+
+
+def _replay(piece: _Piece, subtrees: Mapping[int, int]) -> tuple[list[fmpq], list[_Piece]]:
+    """The margins, and a piece for each goal that is put off, as its step begins a subtree."""
+    pending, texts, margins, put_off = piece.goals[::-1], piece.texts, [], []
+    index = 0
+    with phase("replaying steps", lambda: f"{index:,} of {len(texts):,} done"):
+        while index < len(texts):
+            text, number = texts[index], piece.before + index + 1
+            with step(f"step {number} ({text[:60]!r})"):
+                require(bool(pending), "no goal is left for it")
+                goal = pending.pop()
+                if end := subtrees.get(index):
+                    put_off.append(_Piece([goal], texts[index:end], number - 1))
+                    index = end
+                    continue
+                outcome = apply_step(text, goal)
+                if isinstance(outcome, list):
+                    pending += outcome[::-1]
+                    bounds = NOTHING if text.startswith(WITHOUT_MARGIN) else None
+                else:
+                    require(goal.is_met_by(outcome), "the enclosure does not show the inequality")
+                    bounds = outcome
+                if bounds and not goal.is_auxiliary:
+                    margins.append(bounds.lower)
+            index += 1
+    require(not pending, f"the steps end with {len(pending)} goal(s) open")
+    return margins, put_off
+
+
+def _short_subtrees(texts: list[str]) -> dict[int, int]:
+    """From a step's index to the index after the steps that seem to meet its goal, if few do."""
+    ends: dict[int, int] = {}
+    most = max(len(texts) // PIECES, LEAST_PIECE)
+    for index in reversed(range(len(texts))) if len(texts) > most else ():
+        count = GOALS_LEFT.get(texts[index].partition(" ")[0])
+        end = None if count is None else index + 1
+        for _ in range(count or 0):
+            end = end and ends.get(end)
+        if end and end - index <= most:
+            ends[index] = end
+    return ends
 
 
 def apply_step(text: str, goal: Goal) -> Interval | list[Goal]:

@@ -15,6 +15,7 @@ from certify.checker.guards import (
     Rejected,
     TooLarge,
     attempt,
+    phase,
     rational,
     record,
     require,
@@ -94,7 +95,8 @@ def _enclose_quantities(statement: Statement, witnesses: object) -> dict[Expr, I
     values: dict[Expr, Interval] = {}
     for quantity in quantities:
         number = numbers.get(quantity)
-        with step(f"witness {number} ({quantity.op})" if number else quantity.op):
+        name = f"witness {number} ({quantity.op})" if number else quantity.op
+        with step(name), phase(f"replaying {name}"):
             values[quantity] = enclose_quantity(quantity, values, number and given[number - 1])
     return values
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from certify.checker.certificate import Replay, replay
 from certify.checker.collection import read_certificate
 from certify.checker.dependencies import digest
-from certify.checker.guards import Rejected, TooLarge, attempt, attempts_here, phase, time_limit
+from certify.checker.guards import Rejected, TooLarge, attempt, attempts_here, time_limit
 from certify.claims.reading import Claim, ClaimFile, load_claims
 from certify.claims.stored import certificate_path, certificate_text
 from certify.support.errors import InputError, require_seconds
@@ -207,7 +207,7 @@ def _decide_one(task: _Task) -> ClaimResult:
 
 def _checked(claim: Claim, certificate: dict[str, Any], seconds: int) -> ClaimResult:
     """The only way to a verdict of proved or refuted."""
-    with time_limit(seconds), phase("replaying its certificate"):
+    with time_limit(seconds):
         result = replay(certificate)
     is_algebraic = claim.symbolic or set(certificate.get("steps", [])) == {"algebra"}
     evidence = "symbolic" if is_algebraic else "exact" if result.is_exact else "interval"

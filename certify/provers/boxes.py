@@ -24,7 +24,10 @@ def find_steps(goals: list[Goal]) -> list[str]:
     steps: list[str] = []
     failure: Rejected | None = None
     numbered = list(enumerate(goals, 1))
-    for number, goal in numbered[1:]:  # a plain counterexample should not wait for a long proof
+    # A plain counterexample should wait neither for a long proof, nor for the algebra with which
+    # the search of an unbounded range begins.
+    is_unbounded = any(None in side[:2] for goal in goals[:1] for side in goal.ranges.values())
+    for number, goal in numbered[1:] + numbered[:is_unbounded]:
         if NO_VALUE not in goal.gap.variables:
             centre = simplest_point(goal.ranges, fmpq(1, 3))
             attempt(Probes(goal, number, quick_proof).test, goal, centre)

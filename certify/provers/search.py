@@ -96,7 +96,8 @@ def find_witnesses(statement: Statement) -> tuple[list[object], dict[Expr, Inter
     witnesses: list[object] = []
     values: dict[Expr, Interval] = {}
     for quantity in statement.quantities():
-        with step("ode" if quantity.op == "solution" else quantity.op):
+        name = "ode" if quantity.op == "solution" else quantity.op
+        with step(name), phase(f"enclosing the {name}"):
             witness = _witness(quantity, values) if quantity.op in WITH_WITNESS else None
             values[quantity] = enclose_quantity(quantity, values, witness)
         witnesses += [witness] if quantity.op in WITH_WITNESS else []

@@ -11,7 +11,9 @@ from oracles import UndefinedValue, expressions, value_of
 from support import real
 
 from certify.checker.boxes import read
+from certify.checker.calculus import rational_functions
 from certify.checker.calculus.limits import near_end
+from certify.checker.calculus.rational_functions import Atom, Form
 from certify.checker.calculus.signs import ANY, Domain
 from certify.checker.goals import End, Goal, Range
 from certify.checker.guards import Rejected, attempt
@@ -96,3 +98,10 @@ def test_an_expansions_remainder_is_bounded_as_it_says(text, length):
         except Rejected:
             assume(False)
     assert bounds.lower <= 0 <= bounds.upper
+
+
+def test_a_wrong_factorisation_is_not_believed(monkeypatch):
+    x, y = (Form.power_of(Atom(number)) for number in (0, 1))
+    monkeypatch.setattr(rational_functions, "_proposed_factors", lambda whole: [(whole + 1, 1)])
+    with pytest.raises(Rejected, match="multiply out"):
+        _ = (x * x - y * y).factors

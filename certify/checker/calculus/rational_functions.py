@@ -9,17 +9,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
+from math import lcm, prod
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from certify.checker.expression import Expr
-from certify.checker.guards import MAX_BITS, TooLarge, Undefined, check_time
+from certify.checker.guards import MAX_BITS, TooLarge, Undefined, check_time, phase, require
 from certify.checker.interval import ZERO
 
 MAX_PRODUCTS = 400_000  # of terms, in one multiplication
-# FLINT cannot be interrupted, so larger polynomials are left unfactored.
+# Larger polynomials are left unfactored, as FLINT would use up the time on them.
 MAX_FACTORED_TERMS, MAX_FACTORED_DEGREE, MAX_FACTORED_BITS = 3000, 120, 2000
 
 
@@ -227,15 +227,29 @@ def _monic_factor(polynomial: Polynomial) -> Polynomial:
 def _factors(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Form, Exponent]]]:
     content = _content(polynomial)
     found: list[tuple[Form, Exponent]] = [(Form({((a, 1),): fmpq(1)}), e) for a, e in content]
-    scale, pieces = fmpq(1), [(_product(polynomial, {_inverse(content): fmpq(1)}), 1)]
+    rest = _product(polynomial, {_inverse(content): fmpq(1)})
+    scale, pieces = fmpq(1), [(rest, 1)]
     if len(polynomial) > 1 and (converted := _in_flint(polynomial)):
-        scale, irreducible = converted[0][0].factor()
-        pieces = [(converted[1](piece), int(count)) for piece, count in irreducible]
+        (whole,), back = converted
+        proposed = _proposed_factors(whole)
+        # So nothing rests on FLINT's search, nor on the factors' being irreducible.
+        product = prod(piece**count for piece, count in proposed)
+        scale = whole.leading_coefficient() / product.leading_coefficient()
+        require(product * scale == whole, "the factors do not multiply out to the polynomial")
+        pieces = [(back(piece), count) for piece, count in proposed]
     for piece, count in pieces:
         leading = piece[max(piece)]
         scale *= leading**count
         found += [(Form(piece).scaled(1 / leading), count)] if len(piece) > 1 else []
     return scale, found
+
+
+def _proposed_factors(polynomial: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
+    """With their multiplicities. No size tells how long this takes, so only a limit stops it."""
+    with phase(f"factoring a polynomial of {len(polynomial):,} terms"):
+        _, factors = polynomial.factor()
+        check_time()
+    return [(piece, int(count)) for piece, count in factors]
 
 
 def _in_flint(
