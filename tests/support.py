@@ -9,6 +9,9 @@ from pathlib import Path
 
 import mpmath
 
+from certify.checker import replay
+from certify.checker.certificate import VERSION
+from certify.checker.guards import time_limit
 from certify.claims.reading import ClaimFile
 from certify.claims.verdicts import decide
 
@@ -19,6 +22,13 @@ def decided(statement, seconds=20, **keys):
     book = ClaimFile()
     book.claims["claim"] = book.make_claim({"id": "claim", "statement": statement, **keys})
     return decide(book, seconds=seconds).results["claim"]
+
+
+def replayed(statement, steps=("interval",), witnesses=(), seconds=20, precision=128, **claim):
+    certificate = {"format": "kiid-certificate", "version": VERSION, "verdict": "proved"}
+    certificate |= {"precision": precision, "witnesses": list(witnesses), "steps": list(steps)}
+    with time_limit(seconds):
+        return replay(certificate | {"claim": {"id": "edge", "statement": statement, **claim}})
 
 
 def ode(slope, start):

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from certify.checker.derivatives import slope
 from certify.checker.evaluation import enclose, fold
-from certify.checker.expression import Expr, negated, slope
+from certify.checker.expression import Expr, negated
 from certify.checker.goals import End, Fact, Goal, Range
 from certify.checker.guards import (
     MAX_STEPS,
@@ -23,7 +24,7 @@ from certify.checker.guards import (
     typed,
 )
 from certify.checker.interval import NOTHING, Interval
-from certify.checker.parser import Scope
+from certify.checker.names import Scope
 from certify.checker.taylor import MAX_ORDER, Method, enclose_by_series, enclose_by_taylor
 
 # The module of `calculus` whose function NAME_step(goal, words) checks each further step.
@@ -161,12 +162,16 @@ def split(goal: Goal, variable: str, point: End) -> list[Goal]:
 
 
 def monotone(goal: Goal, variable: str, is_rising: bool) -> list[Goal]:
-    """The slope's sign on the whole segment, and the goal at the end where the gap is least."""
+    """The slope's sign on the whole segment, and the goal at the end where the gap is least.
+
+    An absolutely continuous function whose derivative is >= 0 almost everywhere does not fall. The
+    first goal shows the slope defined, which is absolute continuity, so it has that end closed.
+    """
     side, goal = goal.ranges[variable], goal.without_facts_on(variable)
     end = side.lower if is_rising else side.upper
     if end is None:
         raise Rejected("the range has no such end")
-    rate = fold(slope(goal.gap, variable), {})
+    rate = fold(slope(goal.gap, variable, side.reach), {})
     segment = Range(end.closed(), side.upper) if is_rising else Range(side.lower, end.closed())
     return [
         goal.needing(rate if is_rising else negated(rate), False).on(variable, segment),

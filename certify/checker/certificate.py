@@ -26,12 +26,14 @@ from certify.checker.interval import Interval
 from certify.checker.quantities import WITNESS_MODULES, enclose_quantity
 from certify.checker.ranges import Values
 
-FORMAT, VERSION = "kiid-certificate", 2
+FORMAT, VERSION = "kiid-certificate", 3
 EVIDENCE = {
     (1, "proved"): "steps",
     (1, "refuted"): "counterexample",
     (2, "proved"): "steps",
     (2, "refuted"): "counterexample goal steps",
+    (3, "proved"): "steps",
+    (3, "refuted"): "counterexample goal steps",
 }
 
 

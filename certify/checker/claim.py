@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from certify.checker.derivatives import worked_out
 from certify.checker.evaluation import MODULES, fold
 from certify.checker.expression import (
     Expr,
@@ -16,9 +17,9 @@ from certify.checker.expression import (
 )
 from certify.checker.functions import BUILT_IN_NAMES, GRAPH_VALUES, SHARP_RATIOS
 from certify.checker.goals import Fact, Goal, Range, Ranges
-from certify.checker.guards import MAX_VARIABLES, record, require, step, typed
+from certify.checker.guards import MAX_VARIABLES, TooLarge, attempt, record, require, step, typed
 from certify.checker.matching.instance import Instance
-from certify.checker.parser import Scope, free, signature
+from certify.checker.names import Scope
 from certify.checker.ranges import (
     DOMAINS,
     Comparison,
@@ -27,6 +28,8 @@ from certify.checker.ranges import (
     read_range,
     with_constant_ends,
 )
+from certify.checker.surroundings import Surroundings
+from certify.checker.syntax import signature
 from certify.checker.tokens import NAME, SPELLINGS
 
 TABLES = ("let", "for_all", "symbolic", "ode", "graphs", "program")
@@ -43,6 +46,7 @@ class Statement(NamedTuple):
     names_used: set[str]
     given: tuple[Comparison, ...] = ()
     growing: tuple[str, ...] = ()  # the variable, if any, in whose limit the sides are compared
+    written: Statement | None = None  # the same, before derivatives and tables were worked out
 
     def comparisons(self) -> list[Comparison]:
         return _links(self.sides, self.relations)
@@ -87,6 +91,13 @@ def _gaps(comparisons: Iterable[Comparison], values: Values) -> list[Fact]:
 
 
 def read_statement(claim: object) -> Statement:
+    try:
+        return _ready_for_steps(_as_written(claim))
+    except RecursionError:
+        raise TooLarge("an expression is nested too deeply") from None
+
+
+def _as_written(claim: object) -> Statement:
     fields = record(claim, "the claim", "id statement", f"source depends given {' '.join(TABLES)}")
     _require_texts(fields)
     _require_distinct_names(fields)
@@ -101,7 +112,9 @@ def read_statement(claim: object) -> Statement:
     for name in names:
         with step(f"the range of {name}"):
             if name in ranges:
-                side = read_range(ranges[name], scope, free(n for n in names if n != name))
+                side = read_range(
+                    ranges[name], scope, Surroundings.of(n for n in names if n != name)
+                )
             else:
                 require(symbolic[name] in DOMAINS, "there is no such domain")
                 side = DOMAINS[symbolic[name]]
@@ -113,12 +126,35 @@ def read_statement(claim: object) -> Statement:
         texts = fields.get("given", [])
         chains = [_links(*scope.statement(text, tuple(names), is_condition=True)) for text in texts]
     given += [comparison for chain in chains for comparison in chain]
-    sides = [_tabulated(side, written) for side in sides]
-    statement = Statement(sides, relations, written, scope.used, tuple(given), tuple(growing))
+    return Statement(sides, relations, written, scope.used, tuple(given), tuple(growing))
+
+
+def _ready_for_steps(written: Statement) -> Statement:
+    with step("given"):
+        given = tuple((worked_out(a), sign, worked_out(b)) for a, sign, b in written.given)
+        ranges = {
+            name: side._replace(lower=worked_out(side.lower), upper=worked_out(side.upper))
+            for name, side in written.ranges.items()
+        }
+    constrained = {name for a, _, b in given for name in a.variables | b.variables}
+    ranging = {name for name in ranges.keys() - constrained if _is_an_interval(ranges[name])}
+    with step("statement"):
+        sides = [worked_out(side, ranging.union(written.growing)) for side in written.sides]
+    sides = [_tabulated(side, ranges) for side in sides]
+    statement = written._replace(sides=sides, ranges=ranges, given=given, written=written)
     for part in statement.parts():
         is_open = part.op in WITH_WITNESS and part.variables
         require(not is_open, f"{part.op} takes constants, or one whole variable with a short range")
     return statement
+
+
+def _is_an_interval(side: WrittenRange) -> bool:
+    """Whether it plainly has more than one point, and no gaps."""
+    if side.brackets == ".." or "inf" in (side.lower.op, side.upper.op):
+        return side.brackets != ".."
+    length = side.upper - side.lower
+    is_plain = not any(part.bound or part.op in WITH_WITNESS for part in walk(length))
+    return bool(is_plain and (value := attempt(fold, length, {})) and value.leaf.lower > 0)
 
 
 def _require_distinct_names(fields: dict[str, Any]) -> None:

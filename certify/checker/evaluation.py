@@ -20,7 +20,7 @@ METHODS |= {name: name for name in ("exp", "log", "sin", "cos", "atan", "factori
 METHODS |= {name: name for name in ("abs", "sign", "min", "max")}
 # The module of `calculus` whose `value_of(expr, point)` evaluates each form that binds a variable.
 MODULES = {"integral": "integrals", "sum": "sums", "product": "sums", "root": "roots"}
-MODULES |= {"solution": "odes"}
+MODULES |= {"solution": "odes", "around": "neighbourhoods"}
 
 
 def fold(expr: Expr, quantities: Mapping[Expr, Interval]) -> Expr:
@@ -32,7 +32,9 @@ def fold(expr: Expr, quantities: Mapping[Expr, Interval]) -> Expr:
             new = constant(quantities[part], new)
         elif part.op == "pi":
             new = constant(Interval.from_ball(arb.pi()), new)
-        elif not new.variables and (part.op in METHODS or part.op in (*MODULES, "diff", "table")):
+        elif not new.variables and (
+            part.op in METHODS or part.op in (*MODULES, "provided", "table")
+        ):
             new = constant(enclose(new, {}), new)
         folded[part] = new
     return folded[expr]
@@ -70,7 +72,7 @@ def evaluate(expr: Expr, point: Point, lift: Callable[[Interval], Any] | None = 
             value = point[part.leaf]
         elif op in METHODS:
             value = apply(op, values[part.args[0]], *[values[arg] for arg in part.args[1:]])
-        elif op == "diff":
+        elif op == "provided":
             value = values[part.args[1]]  # the first was computed to show that it is defined
         elif op == "table":  # a quantity's value for each value of a whole variable
             row = bounds_of(values[part.args[0]]).as_whole("a quantity's variable") - part.leaf

@@ -1,4 +1,4 @@
-"""Expression trees and their derivatives."""
+"""Expression trees."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 
 from flint import fmpq
 
-from certify.checker.guards import Rejected, check_time, require
+from certify.checker.guards import MAX_NODES, TooLarge, check_time, require
 from certify.checker.interval import Interval
 
 # Stands among the variables of whatever has no value by itself: a limit, or an LP's unknown.
@@ -156,132 +156,12 @@ def binding(op: str, names: Iterable[str], *args: Expr, leaf: object = None) -> 
     return node(op, *(substitute(arg, renamed) for arg in args), leaf=leaf, bound=bound)
 
 
-def diff(expr: Expr, variable: str) -> Expr:
-    """The partial derivative. It keeps `expr`, so that it is defined only where `expr` is."""
-    return node("diff", expr, _derivative(expr, variable, False))
+def provided(condition: Expr, value: Expr) -> Expr:
+    """`value`, but defined only where `condition` is. This is how a tree carries a hypothesis."""
+    return node("provided", condition, value)
 
 
-def slope(expr: Expr, variable: str) -> Expr:
-    """Like `diff`, but only right almost everywhere along a segment on which it is enclosed.
-
-    That is all that monotonicity needs, and it passes through kinks and improper integrals.
-    """
-    return node("diff", expr, _derivative(expr, variable, True))
-
-
-def _derivative(expr: Expr, name: str, is_weak: bool) -> Expr:
-    """At a point where both `expr` and the result are defined, the result is the derivative."""
-    slopes: dict[Expr, Expr] = {}
-
-    def needed(part: Expr) -> tuple[Expr, ...]:
-        if part.bound or name not in part.variables:
-            return ()
-        return part.args[1:] if part.op == "diff" else part.args
-
-    for part in walk(expr, needed):
-        if name not in part.variables:
-            slopes[part] = ZERO
-        elif part.op == "variable":
-            slopes[part] = ONE
-        elif part.bound:
-            slopes[part] = _derivative_of_binding(part, name, is_weak)
-        else:
-            inner = [slopes[arg] for arg in needed(part)]
-            slopes[part] = _chain_rule(part, name, inner[0], inner[-1], is_weak)
-    return slopes[expr]
-
-
-def _times(factor: Expr, rate: Expr) -> Expr:
-    return ZERO if rate is ZERO else factor * rate
-
-
-def _chain_rule(expr: Expr, name: str, du: Expr, dv: Expr, is_weak: bool) -> Expr:
-    u, v = expr.args[0], expr.args[-1]
-
-    def of_abs(inner: Expr, rate: Expr) -> Expr:
-        return (node("sign", inner) if is_weak else inner / node("abs", inner)) * rate
-
-    match expr.op:
-        case "diff":
-            return dv
-        case "+":
-            return du + dv
-        case "-":
-            return du - dv
-        case "*":
-            return _times(v, du) + _times(u, dv)
-        case "/":
-            return (du - _times(expr, dv)) / v
-        case "^" if name not in v.variables:
-            return v * node("^", u, v - ONE) * du
-        case "^":
-            return expr * (dv * node("log", u) + v * du / u)
-        case "exp":
-            return expr * du
-        case "log":
-            return du / u
-        case "sin":
-            return node("cos", u) * du
-        case "cos":
-            return negated(node("sin", u)) * du
-        case "atan":
-            return du / (ONE + u**TWO)
-        case "abs":
-            return of_abs(u, du)
-        case "sign":  # it jumps, so it has a slope only away from the kink
-            return ZERO / u
-        case "min":
-            return (du + dv - of_abs(u - v, du - dv)) / TWO
-        case "max":
-            return (du + dv + of_abs(u - v, du - dv)) / TWO
-    raise Rejected(f"{expr.op} has no derivative")
-
-
-def _derivative_of_binding(expr: Expr, name: str, is_weak: bool) -> Expr:
-    of = slope if is_weak else diff
-    if expr.op == "solution":
-        return _derivative_of_solution(expr, name, of)
-    require(expr.op in ("integral", "sum", "product", "root"), f"{expr.op} has no derivative")
-    (body, low, high), (index,) = expr.args, expr.bound
-    if expr.op == "root":  # by the implicit function theorem
-        rate = substitute(negated(of(body, name)) / of(body, index), {index: expr})
-        ends = () if is_weak else (end for end in (low, high) if end.op != "inf")
-        return sum((ZERO / (expr - end) for end in ends), rate)  # at an end, it may jump
-    if expr.op == "integral":
-        inside = ZERO
-        if name in body.variables:
-            # Under an improper integral, the rule can fail at a single point.
-            leaf = expr.leaf if is_weak else "proper"
-            inside = node("integral", of(body, name), low, high, leaf=leaf, bound=expr.bound)
-        at_low, at_high = (
-            substitute(body, {index: end}) * of(end, name) if name in end.variables else ZERO
-            for end in (low, high)
-        )
-        return inside + at_high - at_low
-    require(name not in low.variables | high.variables, f"{name} is an end of a {expr.op}")
-    require(is_weak or high is not INFINITY, "diff cannot pass through an infinite sum")
-    if expr.op == "sum":
-        return expr.with_args((of(body, name), low, high))
-    return expr * node("sum", of(body, name) / body, low, high, bound=expr.bound)
-
-
-def _derivative_of_solution(expr: Expr, name: str, of: Callable[[Expr, str], Expr]) -> Expr:
-    """The arguments are the time, the starts and the slopes. `leaf` picks the function."""
-    clock, *states = expr.bound
-    time, starts, slopes = expr.args[0], expr.args[1 : -len(states)], expr.args[-len(states) :]
-    values = {
-        s: node("solution", *expr.args, leaf=i, bound=expr.bound) for i, s in enumerate(states)
-    }
-    result = ZERO
-    if name in time.variables:
-        result = substitute(slopes[expr.leaf], {clock: time, **values}) * of(time, name)
-    if any(name in part.variables for part in starts + slopes):  # the variational equations
-        rates = {state: variable(f"{state}'{len(states)}") for state in states}
-        growths = [
-            sum((diff(f, state) * rate for state, rate in rates.items()), diff(f, name))
-            for f in slopes
-        ]
-        args = (time, *starts, *(diff(start, name) for start in starts), *slopes, *growths)
-        bound = (*expr.bound, *(rate.leaf for rate in rates.values()))
-        result += node("solution", *args, leaf=len(states) + expr.leaf, bound=bound)
-    return result
+def limited(expr: Expr) -> Expr:
+    if expr.size > MAX_NODES:
+        raise TooLarge(f"an expression is past the limit of {MAX_NODES} nodes")
+    return expr

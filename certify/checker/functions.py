@@ -2,7 +2,7 @@
 
 from functools import reduce
 
-from certify.checker.expression import HALF, ONE, TWO, Expr, diff, node
+from certify.checker.expression import HALF, ONE, TWO, Expr, node
 from certify.checker.guards import Rejected
 
 GRAPH_VALUES = ("online", "offline", "lp", "finite_lp")
@@ -29,8 +29,6 @@ def call(name: str, args: list[Expr]) -> Expr:
             return node("pi") / TWO - call("asin", [u])
         case "min" | "max", [_, _, *_]:
             return reduce(lambda left, right: node(name, left, right), args)
-        case "diff", [expr, variable] if variable.op == "variable":
-            return diff(expr, variable.leaf)
         case "sharp_general" | "sharp_perfect", [_, _]:
             return node(name, *args)
     raise Rejected(f"wrong arguments for {name}")

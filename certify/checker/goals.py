@@ -55,6 +55,12 @@ class Range(NamedTuple):
         return self.lower.bounds.hull(self.upper.bounds)
 
     @property
+    def reach(self) -> tuple[fmpq | None, fmpq | None]:
+        """Like `hull`, but an end may be missing."""
+        low, high = self.lower, self.upper
+        return low.bounds.lower if low else None, high.bounds.upper if high else None
+
+    @property
     def point(self) -> End | None:
         """Its one member, if it has no other."""
         end = self.lower

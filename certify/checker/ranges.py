@@ -16,7 +16,9 @@ from certify.checker.expression import (
 from certify.checker.goals import End, Range
 from certify.checker.guards import require, typed
 from certify.checker.interval import Interval
-from certify.checker.parser import Names, Parser, Scope
+from certify.checker.names import Scope
+from certify.checker.surroundings import Surroundings
+from certify.checker.syntax import Parser, Syntax, parse
 
 Values = Mapping[Expr, Interval]
 Comparison = tuple[Expr, str, Expr]
@@ -48,27 +50,16 @@ DOMAINS = {
 }
 
 
-def read_range(written: object, scope: Scope, names: Names) -> WrittenRange:
+def read_range(written: object, scope: Scope, around: Surroundings) -> WrittenRange:
     """From ["a", "b"], from "(a, b]" with any brackets, or from "a..b"."""
     if isinstance(written, list):
         require(len(written) == 2, "it must have two ends")
-        parsers = [Parser(typed(text, str, "an end"), scope, names) for text in written]
-        side = WrittenRange(parsers[0].end(), parsers[1].end())
+        tree = Syntax("range", "[]", tuple(parse(typed(text, str, "an end")) for text in written))
     else:
-        parsers = [parser := Parser(typed(written, str, "it"), scope, names)]
-        is_whole = ".." in parser.words
-        is_bracketed = parser.token in ("[", "(") and parser.words[-2] in ("]", ")")
-        require(is_whole or is_bracketed, 'it must have two ends, as in "(0, 1]" or "1..9"')
-        opening, low = "." if is_whole else parser.advance(), parser.end()
-        parser.expect(".." if is_whole else ",")
-        high = parser.end()
-        if not is_whole and parser.token not in ("]", ")"):
-            parser.expect("]")
-        side = WrittenRange(low, high, opening + ("." if is_whole else parser.advance()))
-    for parser in parsers:
-        parser.expect("")
-    require(side.lower is not INFINITY and side.upper is not MINUS_INFINITY, "it is empty")
-    return side
+        tree = parse(typed(written, str, "it"), Parser.range)
+    low, high = (scope.end(end, around) for end in tree.args)
+    require(low is not INFINITY and high is not MINUS_INFINITY, "it is empty")
+    return WrittenRange(low, high, tree.word)
 
 
 def with_constant_ends(name: str, side: WrittenRange) -> tuple[WrittenRange, list[Comparison]]:

@@ -13,7 +13,7 @@ from certify.checker.claim import Statement, read_statement
 from certify.checker.evaluation import fold
 from certify.checker.expression import walk
 from certify.checker.guards import Rejected, phase, require, step, time_limit
-from certify.checker.parser import signature
+from certify.checker.syntax import signature
 from certify.claims.conditions import describe_context
 from certify.claims.tables import (
     DEFINITIONS,

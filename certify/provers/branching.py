@@ -9,8 +9,9 @@ from functools import lru_cache
 from flint import ctx, fmpq
 
 from certify.checker.boxes import apply_step, monotone, split
+from certify.checker.derivatives import slope
 from certify.checker.evaluation import enclose, fold
-from certify.checker.expression import NO_VALUE, Expr, slope, walk
+from certify.checker.expression import NO_VALUE, Expr, walk
 from certify.checker.goals import End, Goal, Range
 from certify.checker.guards import MAX_STEPS, OutOfTime, Rejected, attempt
 from certify.checker.interval import Interval

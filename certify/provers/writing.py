@@ -19,7 +19,7 @@ def text_of(expr: Expr) -> str:
 
     for part in walk(expr, with_origin):
         op, args = part.op, part.args
-        if part.origin or op == "diff":
+        if part.origin or op == "provided":
             written[part] = written[part.origin or args[1]]
         elif op == "constant":
             value = part.leaf.lower

@@ -11,7 +11,7 @@ from certify.checker.claim import Statement, read_statement
 from certify.checker.evaluation import MODULES, fold
 from certify.checker.guards import OutOfTime, Rejected, time_limit
 from certify.checker.interval import Interval
-from certify.checker.parser import Scope
+from certify.checker.names import Scope
 from certify.provers.outcomes import TooWide
 from certify.support.errors import InputError, require_seconds
 from certify.support.rounding import as_fmpq, as_fraction, fixed

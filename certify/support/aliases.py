@@ -4,16 +4,18 @@ import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 
 # An old path, and the modules that hold its names now.
 ALIASES = {
     "certify.certificate_files": "certify.claims.stored",
     "certify.checker.exact_values": "certify.checker.matching.exact_values",
+    "certify.checker.definitions": "certify.checker.names",
     "certify.checker.instance": "certify.checker.matching.instance",
     "certify.checker.natural_lp": "certify.checker.matching.natural_lp",
     "certify.checker.ode": "certify.checker.calculus.separable_ode",
+    "certify.checker.parser": "certify.checker.names certify.checker.syntax",
     "certify.checker.sharp_ratio": "certify.checker.matching.sharp_ratio",
     "certify.claims": "certify.claims.reading",
     "certify.command_line": "certify.commands.program",
@@ -92,13 +94,15 @@ ALIASES = {
     "simulate.tasks": "simulate.experiments.tasks",
     "simulate.traces": "simulate.checks.traces",
 }
+# A module that is still there, and the one that holds some of its names now.
+SPLIT = {"certify.checker.expression": "certify.checker.derivatives"}
 
 
 def names_of(old_path: str) -> Callable[[str], object]:
     """A module-level `__getattr__` that looks a name up in the modules that replace `old_path`."""
 
     def load(name: str) -> object:
-        for home in () if name.startswith("__") else ALIASES[old_path].split():
+        for home in () if name.startswith("__") else (ALIASES | SPLIT)[old_path].split():
             if hasattr(module := import_module(home), name):
                 return getattr(module, name)
         raise AttributeError(f"module {old_path!r} has no attribute {name!r}")
@@ -106,10 +110,22 @@ def names_of(old_path: str) -> Callable[[str], object]:
     return load
 
 
+class _SplitLoader(Loader):
+    def __init__(self, loader: Loader) -> None:
+        self._loader = loader
+
+    def exec_module(self, module: ModuleType) -> None:
+        self._loader.exec_module(module)
+        vars(module)["__getattr__"] = names_of(module.__name__)
+
+
 class _Finder(MetaPathFinder, Loader):
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
+        if name in SPLIT and (spec := PathFinder.find_spec(name, path)) and spec.loader:
+            spec.loader = _SplitLoader(spec.loader)
+            return spec
         if name not in ALIASES or ALIASES[name].startswith(f"{name}."):
             return None  # a module that became a package calls `names_of` itself
         return ModuleSpec(name, self, is_package=any(p.startswith(f"{name}.") for p in ALIASES))

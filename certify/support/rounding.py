@@ -8,7 +8,7 @@ from flint import fmpq, fmpz
 from certify.checker.evaluation import Box, enclose, fold
 from certify.checker.guards import Rejected, time_limit
 from certify.checker.interval import Interval
-from certify.checker.parser import Scope
+from certify.checker.names import Scope
 from certify.support.errors import InputError
 
 Exact = str | int | Fraction

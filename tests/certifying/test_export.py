@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import certify
-from certify.checker.parser import Scope
+from certify.checker.names import Scope
 from certify.claims.exporting.cases import written_out
 from certify.claims.exporting.coq import coq_file
 from certify.claims.exporting.latex import escape

@@ -1,18 +1,10 @@
 """Statements and steps at the edge of what the checker may accept."""
 
 import pytest
-from support import decided
+from support import decided, replayed
 
-from certify.checker import Rejected, replay
-from certify.checker.guards import time_limit
+from certify.checker import Rejected
 from certify.support.errors import InputError
-
-
-def replayed(statement, steps=("interval",), witnesses=(), seconds=20, **claim):
-    certificate = {"format": "kiid-certificate", "version": 2, "verdict": "proved"}
-    certificate |= {"precision": 128, "witnesses": list(witnesses), "steps": list(steps)}
-    with time_limit(seconds):
-        return replay(certificate | {"claim": {"id": "edge", "statement": statement, **claim}})
 
 
 def system(**slopes):

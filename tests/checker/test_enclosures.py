@@ -11,7 +11,7 @@ from support import real
 from certify.checker.evaluation import enclose, fold
 from certify.checker.guards import Rejected, TooLarge, Undefined
 from certify.checker.interval import Interval
-from certify.checker.parser import Scope
+from certify.checker.names import Scope
 from certify.checker.taylor import Method, enclose_by_series, enclose_by_taylor
 
 MANY = settings(max_examples=5 * settings.default.max_examples)

@@ -46,7 +46,7 @@ def test_the_honest_versions_of_these_forgeries_pass():
     [
         ({}, "format"),
         ([], "must be of type dict"),
-        (forged("1 < 2") | {"version": 3}, "version"),
+        (forged("1 < 2") | {"version": 4}, "version"),
         (forged("1 < 2") | {"version": True}, "version"),
         (forged("1 < 2") | {"precision": 10**9}, "precision"),
         (forged("1 < 2") | {"margin": "1"}, "unknown key"),

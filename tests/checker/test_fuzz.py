@@ -18,7 +18,7 @@ from support import decided, ode, real
 
 from certify.checker import Rejected, replay
 from certify.checker.guards import time_limit
-from certify.checker.parser import Scope
+from certify.checker.names import Scope
 
 CASES = int(os.environ.get("FUZZ_CASES", "3000"))
 UNIT, SQUARE = {"x": ["0", "1"]}, {"x": ["0", "1"], "y": ["-1", "1"]}

@@ -86,7 +86,11 @@ class Algebra(ABC):
             time, start = (
                 expr.args[i] for i in ((2, 1) if expr.op == "ode" else (0, 1 + expr.leaf))
             )
-            return start if self._value(time) == 0 else None
+            if self._value(time) != 0:
+                return None
+            for other in expr.args[1 : len(expr.bound)]:  # a system needs all of its starts
+                self.examined(other)
+            return start
         if expr.op not in ("integral", "sum", "product") or "inf" in (a.op for a in expr.args):
             return None
         body, low, high = expr.args
@@ -313,7 +317,7 @@ _RULES: dict[str, Callable[..., Form]] = {
     "-": lambda _, u, v: u - v,
     "*": lambda _, u, v: u * v,
     "/": lambda _, u, v: u / v,
-    "diff": lambda _, u, v: v,
+    "provided": lambda _, u, v: v,
     "^": Algebra.power,
     "exp": Algebra.exp,
     "log": Algebra.log,

@@ -2,8 +2,9 @@
 
 from certify.checker.calculus.rational_functions import NIL
 from certify.checker.calculus.signs import Domain
+from certify.checker.derivatives import diff
 from certify.checker.evaluation import fold
-from certify.checker.expression import Expr, diff, negated, substitute, variable, walk, whole
+from certify.checker.expression import Expr, negated, substitute, variable, walk, whole
 from certify.checker.goals import End, Fact, Goal, Range, enclose_over
 from certify.checker.guards import attempt, rational, require, small_number
 from certify.checker.interval import NOTHING

@@ -1,8 +1,9 @@
 """The steps `convex` and `concave`, which find where a function is least by its curvature."""
 
 from certify.checker.calculus.signs import Domain
+from certify.checker.derivatives import diff
 from certify.checker.evaluation import enclose, fold
-from certify.checker.expression import diff, negated
+from certify.checker.expression import negated
 from certify.checker.goals import End, Goal, Range
 from certify.checker.guards import Rejected, rational, require
 

@@ -22,8 +22,9 @@ from certify.checker.calculus.scales import (
     power,
     scale_of,
 )
+from certify.checker.derivatives import slope
 from certify.checker.evaluation import enclose, fold, replaced
-from certify.checker.expression import Expr, slope, substitute, variable, walk, whole
+from certify.checker.expression import Expr, substitute, variable, walk, whole
 from certify.checker.goals import enclose_over, hulls
 from certify.checker.guards import Rejected, Undefined, attempt, check_time, require
 from certify.checker.interval import NOTHING, ONE, UNIT, ZERO, Interval
@@ -53,7 +54,7 @@ def expand(expr: Expr, name: str, tail: Tail) -> Expansion:
             values[part] = Expansion(tail, {FLAT: domain.form(domain.examined(part))})
         elif part.op == "variable":
             values[part] = Expansion(tail, {scale_of(0): UNITY})
-        elif args and (part.bound or part.op == "diff"):
+        elif args and (part.bound or part.op == "provided"):
             values[part] = args[-1]
         elif args and part.op in _RULES:
             values[part] = _RULES[part.op](*args)
@@ -66,46 +67,66 @@ def expand(expr: Expr, name: str, tail: Tail) -> Expansion:
 
 
 def _by_taylor(expr: Expr, name: str, tail: Tail, start: fmpq) -> Expansion:
-    """An integral or its like that is a function of u = 1/n, smooth up to u = 0."""
+    """An integral or its like that is a function f of u = 1/n, smooth up to u = 0.
+
+    This is Taylor's formula with the integral remainder. Once the slope of derivative k - 1 is
+    enclosed on the closed range of u, that derivative is absolutely continuous there, and f(u) is
+    its polynomial of degree k - 1 at 0 plus u^k / k! times a mean of that slope.
+    """
     domain, u = tail.domain, f"1/{name}"
-    function = replaced(expr, whole(1) / variable(name), variable(u))
-    require(name not in function.variables, "it is not a function of 1/n")
-    box = hulls(domain.ranges, function.variables) | {u: Interval(ZERO, 1 / start)}
-    bound, terms = enclose(function, box), Terms()
+    derivative = replaced(expr, whole(1) / variable(name), variable(u))
+    require(name not in derivative.variables, "it is not a function of 1/n")
+    box = hulls(domain.ranges, derivative.variables) | {u: Interval(ZERO, 1 / start)}
+    remainder, terms = enclose(derivative, box), Terms()
     for k in range(1, min(tail.length, MAX_DERIVATIVE) + 1):
-        rate = attempt(lambda f: fold(slope(f, u), {}), function)
+        rate = attempt(lambda f: fold(slope(f, u, (ZERO, 1 / start)), {}), derivative)
         if not rate or not (rates := attempt(enclose, rate, box)):
             break
-        at_zero = domain.form(domain.examined(fold(substitute(function, {u: whole(0)}), {})))
+        at_zero = domain.form(domain.examined(fold(substitute(derivative, {u: whole(0)}), {})))
         terms[scale_of(0, 1 - k) if k > 1 else FLAT] = at_zero.scaled(fmpq(1, factorial(k - 1)))
-        function, bound = rate, rates / Interval.exactly(factorial(k))
-    return Expansion(tail, terms, [(scale_of(0, -len(terms)) if terms else FLAT, bound)])
+        derivative, remainder = rate, rates / Interval.exactly(factorial(k))
+    return Expansion(tail, terms, [(scale_of(0, -len(terms)) if terms else FLAT, remainder)])
 
 
 def _by_slope(expr: Expr, name: str, tail: Tail, start: fmpq) -> Expansion:
-    """An integral whose ends move, or a sum up to n: its value at the start, plus what is added."""
-    body, domain, n = expr.args[0], tail.domain, variable(name)
-    require(name not in body.variables, UNEXPANDED.format(expr.op))
-    if tail.is_whole:
-        is_sum_to_n = expr.op == "sum" and expr.args[2] is n and expr.args[1].op == "constant"
-        require(is_sum_to_n and expr.args[1].leaf.upper <= start, UNEXPANDED.format(expr.op))
-        rate = expand(substitute(body, {expr.bound[0]: n}), name, tail)
-    else:
-        require(expr.op == "integral", UNEXPANDED.format(expr.op))
-        rate = expand(slope(expr, name).args[1], name, tail)
+    """An integral whose ends move, or a sum up to n: its value at the start, plus what is added.
+
+    What is added is the integral of its slope from the start to n, or the sum of the new terms. The
+    powers of n in that rate that have no finite total are integrated exactly, and the rest bounded.
+    """
+    rate = _rate_of_growth(expr, name, tail, start)
     at_start = fold(substitute(expr, {name: whole(start)}), {})
-    result = rate.within(enclose_over(at_start, domain.ranges))
+    result = rate.within(enclose_over(at_start, tail.domain.ranges))
     for scale, c in list(rate.terms.items()):
         degree, logarithms = exponents(scale) or (-ONE, ONE)
-        if degree >= -1 and not logarithms:  # a power of n, which has no total
-            grown = tail.times(scale, scale_of(0)) or scale_of(1)
+        if degree >= -1 and not logarithms:
+            # c n^p has the antiderivative c n^(p + 1) / (p + 1), or c log(n) if p = -1.
+            antiderivative = tail.times(scale, scale_of(0)) or scale_of(1)
             factor = c.scaled(1 / (degree + 1 or ONE))
-            offset = tail.size(factor) * tail.at_start(grown)
-            if tail.is_whole:  # falling terms add up to the integral, less at most the first
-                offset += tail.size(c) * tail.span(scale).hull(NOTHING)
-            result += rate.of(factor, grown) - rate.within(offset)
+            shortfall = tail.size(factor) * tail.at_start(antiderivative)
+            if tail.is_whole:
+                # Terms that do not grow, which `span` checks, add up to their integral less at
+                # most the first.
+                shortfall += tail.size(c) * tail.span(scale).hull(NOTHING)
+            result += rate.of(factor, antiderivative) - rate.within(shortfall)
             rate -= rate.of(c, scale)
     return result + rate.within(rate.partial_total())
+
+
+def _rate_of_growth(expr: Expr, name: str, tail: Tail, start: fmpq) -> Expansion:
+    """The n-th term of a sum, or the slope of an integral."""
+    kind, complaint = "sum" if tail.is_whole else "integral", UNEXPANDED.format(expr.op)
+    require(expr.op == kind, complaint)
+    body, low, high = expr.args
+    only_ends_move = name not in body.variables
+    require(only_ends_move, complaint)
+    if not tail.is_whole:
+        # An expansion shows the slope defined on the tail, so the integral is its antiderivative.
+        _, rate = slope(expr, name).args
+        return expand(rate, name, tail)
+    has_begun = low.op == "constant" and low.leaf.upper <= start  # so each n adds one term
+    require(high is variable(name) and has_begun, complaint)
+    return expand(substitute(body, {expr.bound[0]: high}), name, tail)
 
 
 class Expansion:

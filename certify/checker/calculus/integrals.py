@@ -127,7 +127,7 @@ class _Quadrature:
         self.tolerance = max(tolerance(), floor)
 
     def _lacks_jets(self, part: Expr) -> bool:
-        if self.name not in part.variables or not part.bound:
+        if self.name not in part.variables or not part.bound or part.op == "around":
             return False
         if part.op == "solution":
             return any(self.name in arg.variables for arg in part.args[1:])

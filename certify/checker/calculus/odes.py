@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 
 from flint import arb, arb_poly, ctx, fmpq
 
+from certify.checker.derivatives import slope
 from certify.checker.evaluation import Point, apply, box_of, enclose, evaluate, fold
-from certify.checker.expression import Expr, slope
+from certify.checker.expression import Expr
 from certify.checker.guards import Undefined, accuracy, attempt, check_time, tolerance
 from certify.checker.interval import Interval
 from certify.checker.jets import Jet, composed, jet_length

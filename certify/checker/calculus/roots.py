@@ -14,8 +14,9 @@ from flint import arb, ctx, fmpq
 
 from certify.checker.calculus.limits import near_end
 from certify.checker.calculus.signs import NEGATIVE, NOT_ZERO, Domain
+from certify.checker.derivatives import slope
 from certify.checker.evaluation import Box, Point, apply, box_of, enclose, evaluate, fold, spread
-from certify.checker.expression import Expr, slope
+from certify.checker.expression import Expr
 from certify.checker.goals import End, Goal, Range
 from certify.checker.guards import Undefined, attempt, tolerance
 from certify.checker.interval import NOTHING, Interval

@@ -12,8 +12,10 @@ from collections.abc import Callable
 from flint import acb, arb, ctx, fmpq
 
 from certify.checker.boxes import replay_steps
+from certify.checker.continuity import continuous
+from certify.checker.derivatives import diff
 from certify.checker.evaluation import enclose, fold, rational_exponent
-from certify.checker.expression import Expr, diff, negated
+from certify.checker.expression import Expr, negated
 from certify.checker.goals import Goal, Range
 from certify.checker.guards import check_time, rational, record, require, step
 from certify.checker.interval import Interval
@@ -55,7 +57,8 @@ def ode_value(
 
 def sign_goal(slope: Expr, variable: str, start: Interval, value: Interval, sign: str) -> Goal:
     path = Interval(min(start.lower, value.lower), max(start.upper, value.upper))
-    return Goal(slope if sign == "+" else negated(slope), True, {variable: Range.over(path)})
+    gap = continuous(slope if sign == "+" else negated(slope), [variable])
+    return Goal(gap, True, {variable: Range.over(path)})
 
 
 def travel_time(slope: Expr, start: arb, end: arb) -> arb:
@@ -104,7 +107,7 @@ def _on_complex_balls(expr: Expr) -> Callable[[acb, bool], acb]:
         "abs": lambda z, a: u(z, a).real_abs(analytic=a),
         "min": lambda z, a: u(z, a).real_min(v(z, a), analytic=a),
         "max": lambda z, a: u(z, a).real_max(v(z, a), analytic=a),
-        "diff": v,
+        "provided": v,
     }
     require(expr.op in functions, f"a separable equation's slope cannot use {expr.op}")
     return functions[expr.op]

@@ -13,8 +13,9 @@ from flint import fmpq
 
 from certify.checker.calculus.algebra import Algebra, Signs
 from certify.checker.calculus.rational_functions import NIL, UNITY, Atom, Exponent, Form, Polynomial
-from certify.checker.expression import Expr, variable, walk
-from certify.checker.goals import Fact, Goal, Ranges, enclose_over
+from certify.checker.continuity import has_a_compact_path
+from certify.checker.expression import Expr, substitute, variable, walk
+from certify.checker.goals import Fact, Goal, Range, Ranges, enclose_over
 from certify.checker.guards import Undefined, attempt, require
 from certify.checker.interval import Interval
 
@@ -67,6 +68,7 @@ def signs_in(bounds: Interval | None) -> Signs:
 class Domain(Algebra):
     def __init__(self, ranges: Ranges, facts: Iterable[Fact] = ()) -> None:
         super().__init__(ranges)
+        self.facts = tuple(facts)
         self._shapes: dict[Expr, Signs] = {}
         self._known: dict[Form, Signs] = {}
         self._found: dict[Form, Signs] = {}
@@ -76,7 +78,7 @@ class Domain(Algebra):
             low, high, _ = (None, None, None) if side.point else side
             ends += [Fact(variable(name) - low.value, low.is_open)] if low else []
             ends += [Fact(high.value - variable(name), high.is_open)] if high else []
-        for fact in (*ends, *facts):
+        for fact in (*ends, *self.facts):
             attempt(self._assume, fact)
 
     def _assume(self, fact: Fact) -> None:
@@ -134,11 +136,13 @@ class Domain(Algebra):
         operands = self._operands(expr)
         if expr.op == "variable" and not operands:
             return self.signs(self.form(expr))
+        if expr.op == "around" and attempt(self._is_proper, expr):
+            return ZERO
         if not operands:
             return signs_in(self._bounds(expr))
         u, v = operands[0], operands[-1]
         first, last = self._shapes[u], self._shapes[v]
-        if self.meaning(expr) or expr.op == "diff":
+        if self.meaning(expr) or expr.op == "provided":
             return last
         match expr.op:
             case "+" | "-":
@@ -162,6 +166,21 @@ class Domain(Algebra):
                     (min if expr.op == "min" else max)(a, b) for a in first for b in last
                 )
         return POSITIVE if expr.op in ("exp", "factorial") else ANY
+
+    def _is_proper(self, around: Expr) -> bool:
+        """Whether a quantity's body is defined on all of a compact path."""
+        quantity, *point = around.args
+        if around.leaf.is_one_sided or not has_a_compact_path(quantity):
+            return False
+        body, low, high = substitute(quantity, dict(zip(around.bound, point, strict=True))).args
+        (name,), order = quantity.bound, self.signs(self.form(self.examined(high - low)))
+        low, high = (high, low) if 1 not in order else (low, high)
+        between = Fact(variable(name) - low, False), Fact(high - variable(name), False)
+        facts = self.facts if order >= NOT_ZERO else (*self.facts, *between)
+        if name in self.ranges:
+            return False
+        Domain({**self.ranges, name: Range(None, None)}, facts).examined(body)
+        return True
 
     def _shape_of_power(self, base: Expr, exponent: fmpq | None) -> Signs:
         if exponent is None:

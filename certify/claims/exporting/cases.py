@@ -153,7 +153,7 @@ def written_out(expr: Expr) -> Expr:
             return ()
         if part.op in ("+", "-"):
             return tuple(operand for _, operand in _chain(part))
-        return part.args[1:] if part.op == "diff" else part.args
+        return part.args[1:] if part.op == "provided" else part.args
 
     new: dict[Expr, Expr] = {}
     for part in walk(expr, inner):
@@ -162,7 +162,7 @@ def written_out(expr: Expr) -> Expr:
             new[part] = _term_by_term(part)
         elif part.op in ("+", "-"):
             new[part] = _grouped([(op, new[operand]) for op, operand in _chain(part)])
-        elif part.op == "diff":
+        elif part.op == "provided":
             new[part] = args[0]
         elif part.op == "^" and (power := _rational(args[1])) is not None:
             new[part] = node("^", args[0], whole(power))

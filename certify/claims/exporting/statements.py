@@ -67,7 +67,7 @@ def write_claim(result: ClaimResult, name: str, writer: Writer) -> Written:
             except (UnsuitableError, Rejected) as error:
                 reason = str(error)
                 continue
-            if any(part.op == "diff" for part in statement.parts()):
+            if any(part.op == "provided" for part in statement.parts()):
                 written.caveats.append("a derivative appears as the checker worked it out")
             return written
     raise UnsuitableError(reason)

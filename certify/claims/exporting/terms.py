@@ -46,7 +46,7 @@ def term(expr: Expr, names: Mapping[Expr, str], level: int = SUM) -> str:
     """`names` has the free variables, and any other parts that go by a name."""
 
     def inner(part: Expr) -> tuple[Expr, ...]:
-        return () if part in names else part.args[1:] if part.op == "diff" else part.args
+        return () if part in names else part.args[1:] if part.op == "provided" else part.args
 
     parts, sizes, terms = walk(expr, inner), dict[Expr, int](), dict[Expr, _Term]()
     for part in reversed(parts):  # the outermost form is the one to name
@@ -75,7 +75,7 @@ def _applied(part: Expr, args: list[_Term], known: Mapping[Expr, _Term]) -> _Ter
             return _Term(f"IZR (factorial {count.text})", CALL)
         case "pi", []:
             return _Term("PI")
-        case "diff", [derivative]:
+        case "provided", [derivative]:
             return derivative
         case "-", [_, b] if part.args[0] is ZERO:
             return _Term(f"(- {b.within(POWER)})")

@@ -38,7 +38,7 @@ def _program(target: Expr) -> str | None:
     numbers, entries = {part: number for number, part in enumerate(parts)}, []
     for part in parts:
         operands: list[object] = [numbers[operand] for operand in with_origin(part)]
-        if part.origin or part.op == "diff":
+        if part.origin or part.op == "provided":
             entries.append(["same", operands[-1]])
         elif part.op == "constant":
             entries.append(["constant", str(part.leaf.lower.p), str(part.leaf.lower.q)])

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from flint import fmpq
 
 from certify.checker.calculus.constraints import solution
+from certify.checker.derivatives import slope
 from certify.checker.evaluation import enclose, fold
-from certify.checker.expression import Expr, slope, walk
+from certify.checker.expression import Expr, walk
 from certify.checker.goals import Goal, enclose_over, hulls
 from certify.checker.guards import attempt
 from certify.checker.interval import NOTHING, Interval

@@ -1,0 +1,246 @@
+"""Derivatives that carry their own hypotheses.
+
+Every rule of the checker that needs a function to be continuous or differentiable gets that from
+one of two promises, which `continuity` makes good where the rules of calculus do not:
+
+- Where `diff(E, x)` is defined, E is differentiable in x and that is its derivative.
+- On a closed segment in x on which `slope(E, x)` is defined, E is absolutely continuous, and that
+  is its derivative almost everywhere. This passes through kinks and improper integrals.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from dataclasses import dataclass
+
+from certify.checker.continuity import Reach, beside, continuous, steady
+from certify.checker.expression import (
+    INFINITY,
+    ONE,
+    TWO,
+    ZERO,
+    Expr,
+    limited,
+    negated,
+    node,
+    provided,
+    substitute,
+    variable,
+    walk,
+)
+from certify.checker.guards import Rejected, require
+
+
+def diff(expr: Expr, variable: str) -> Expr:
+    return _Differentiation(variable, is_weak=False).of(expr)
+
+
+def slope(expr: Expr, variable: str, reach: Reach = (None, None)) -> Expr:
+    """The promise holds for segments within `reach`."""
+    return _Differentiation(variable, True, reach).of(expr)
+
+
+def worked_out(expr: Expr, ranging: Container[str] = ()) -> Expr:
+    """With `diff` applied to each "derivative" node of a tree as written.
+
+    A function that exists at one point alone has no derivative. That needs no check at a variable
+    in `ranging`: one that fills an interval on all of which the claim needs `expr` to be defined.
+    """
+    parts = walk(expr)
+    if all(part.op != "derivative" for part in parts):
+        return expr
+    inside_others = {p for part in parts if part.bound for arg in part.args for p in walk(arg)}
+    new: dict[Expr, Expr] = {}
+    for part in parts:
+        new[part] = part.with_args(new[arg] for arg in part.args)
+        if part.op == "derivative":
+            (function, point), (name,) = new[part].args, part.bound
+            value = diff(function, name)
+            is_ranging = point.op == "variable" and point.leaf in ranging
+            if (not is_ranging or part in inside_others) and _may_end_at_a_point(function, name):
+                value = provided(beside(function, name), value)
+            new[part] = limited(substitute(value, {name: point}))
+    return limited(new[expr])
+
+
+def _may_end_at_a_point(expr: Expr, name: str) -> bool:
+    """False if its derivative is defined only at inner points of its domain."""
+
+    def is_whole(exponent: Expr) -> bool:
+        number = exponent.args[1] if exponent.op == "-" and exponent.args[0] is ZERO else exponent
+        return number.op == "constant" and number.leaf.is_exact and number.leaf.lower.q == 1
+
+    def needs_a_positive_base(power: Expr) -> bool:
+        exponent = power.args[1]
+        return name in exponent.variables or (exponent.op == "constant" and exponent.leaf.upper < 1)
+
+    def has_a_closed_domain(part: Expr, is_inside: bool) -> bool:
+        if part.op == "^" and part.args[0].variables and not is_whole(part.args[1]):
+            return is_inside or not needs_a_positive_base(part)
+        return part.op == "solution"
+
+    varying = [part for part in expr.parts if name in part.variables]
+    inside = (inner for part in varying if part.bound for inner in walk(part))
+    return any(has_a_closed_domain(part, False) for part in varying) or any(
+        has_a_closed_domain(part, True) for part in inside
+    )
+
+
+@dataclass(frozen=True)
+class _Differentiation:
+    name: str
+    is_weak: bool
+    reach: Reach = (None, None)
+
+    def of(self, expr: Expr) -> Expr:
+        """It keeps `expr` as its condition, so each rule may take its own operation as defined."""
+        rates: dict[Expr, Expr] = {}
+        for part in walk(expr, self._operands):
+            if self.name not in part.variables:
+                rates[part] = ZERO
+            elif part.op == "variable":
+                rates[part] = ONE
+            elif part.bound:
+                rates[part] = self._of_binding(part)
+            else:
+                rates[part] = self._chain_rule(part, [rates[u] for u in self._operands(part)])
+        return provided(expr, rates[expr])
+
+    def _operands(self, expr: Expr) -> tuple[Expr, ...]:
+        if expr.bound or self.name not in expr.variables:
+            return ()
+        return expr.args[1:] if expr.op == "provided" else expr.args
+
+    def _chain_rule(self, expr: Expr, rates: list[Expr]) -> Expr:
+        """Each formula is defined only where its operation is differentiable."""
+        u, v, du, dv = expr.args[0], expr.args[-1], rates[0], rates[-1]
+        match expr.op:
+            case "provided":
+                return dv
+            case "+":
+                return du + dv
+            case "-":
+                return du - dv
+            case "*":
+                return _times(v, du) + _times(u, dv)
+            case "/":
+                return (du - _times(expr, dv)) / v
+            case "^" if self.name not in v.variables:
+                return v * node("^", u, v - ONE) * du
+            case "^":
+                return expr * (dv * node("log", u) + v * du / u)
+            case "exp":
+                return expr * du
+            case "log":
+                return du / u
+            case "sin":
+                return node("cos", u) * du
+            case "cos":
+                return negated(node("sin", u)) * du
+            case "atan":
+                return du / (ONE + u**TWO)
+            case "abs":
+                return self._of_abs(u, du)
+            case "sign":  # it jumps, so it has a slope only away from the kink
+                return ZERO / u
+            case "min":
+                return (du + dv - self._of_abs(u - v, du - dv)) / TWO
+            case "max":
+                return (du + dv + self._of_abs(u - v, du - dv)) / TWO
+        raise Rejected(f"{expr.op} has no derivative")
+
+    def _of_abs(self, inner: Expr, rate: Expr) -> Expr:
+        return (node("sign", inner) if self.is_weak else inner / node("abs", inner)) * rate
+
+    def _of_binding(self, expr: Expr) -> Expr:
+        match expr.op:
+            case "integral":
+                return self._of_integral(expr)
+            case "sum" | "product":
+                return self._of_sum(expr)
+            case "root":
+                return self._of_root(expr)
+            case "solution":
+                return self._of_solution(expr)
+        raise Rejected(f"{expr.op} has no derivative")
+
+    def _of_integral(self, expr: Expr) -> Expr:
+        """Leibniz's rule."""
+        (body, low, high), (index,) = expr.args, expr.bound
+
+        def at(end: Expr) -> Expr:
+            """The fundamental theorem needs the integrand to be continuous at a moving end."""
+            if self.name not in end.variables:
+                return ZERO
+            return substitute(continuous(body, (self.name, index)), {index: end}) * self.of(end)
+
+        if self.name not in body.variables:
+            return at(high) - at(low)
+        if not self.is_weak:  # the partial derivative is continuous on the closed, finite path
+            partial = continuous(self.of(body), (self.name, index))
+            inside = node("integral", partial, low, high, leaf="proper", bound=expr.bound)
+            return inside + at(high) - at(low)
+        # Fubini's theorem needs the slope to be dominated.
+        inside = expr.with_args((self.of(body), low, high))
+        dominated = expr.with_args((self.of(continuous(body, (self.name, index))), low, high))
+        return provided(self._steady(dominated), inside) + at(high) - at(low)
+
+    def _of_sum(self, expr: Expr) -> Expr:
+        body, low, high = expr.args
+        is_fixed = self.name not in low.variables | high.variables
+        require(is_fixed, f"diff cannot move an end of a {expr.op}")
+        if expr.op == "product":
+            return expr * node("sum", self.of(body) / body, low, high, bound=expr.bound)
+        terms = expr.with_args((self.of(body), low, high))
+        if high is not INFINITY:
+            return terms
+        require(self.is_weak, "diff cannot pass through an infinite sum")
+        return provided(self._steady(terms), terms)  # the slopes' sum converges uniformly
+
+    def _of_root(self, expr: Expr) -> Expr:
+        """The implicit function theorem, for a body with continuous partial derivatives."""
+        (body, low, high), (index,) = expr.args, expr.bound
+        both = (self.name, index)
+        across = _Differentiation(index, self.is_weak).of(body)
+        ratio = negated(self.of(body)) / across
+        if self.is_weak:  # the root is continuous, so it stays where these slopes are bounded
+            rate = substitute(ratio, {index: expr})
+            guarded = expr.with_args(continuous(part, both) for part in expr.args)
+            return provided(self._steady(guarded), rate)
+        # Strictly between continuous ends, the zero that the theorem gives is the root.
+        ends = (continuous(end, both) for end in (low, high) if end.op != "inf")
+        rate = substitute(continuous(ratio, both), {index: expr})
+        return sum((ZERO / (expr - end) for end in ends), rate)
+
+    def _of_solution(self, expr: Expr) -> Expr:
+        """The arguments are the time, the starts and the slopes. `leaf` picks the function."""
+        clock, *states = expr.bound
+        time, *rest = expr.args
+        starts, slopes = rest[: len(states)], rest[len(states) :]
+        everything, result = (self.name, *expr.bound), ZERO
+        if self.name in time.variables:  # the equation itself, where its right side is continuous
+            values = {
+                state: node("solution", *expr.args, leaf=i, bound=expr.bound)
+                for i, state in enumerate(states)
+            }
+            rate = substitute(continuous(slopes[expr.leaf], everything), {clock: time, **values})
+            result = rate * self.of(time)
+        if any(self.name in part.variables for part in rest):
+            # The variational equations, for slopes with continuous partial derivatives.
+            rates = {state: variable(f"{state}'{len(states)}") for state in states}
+            growths = [
+                sum((diff(f, state) * rate for state, rate in rates.items()), diff(f, self.name))
+                for f in slopes
+            ]
+            growths = [continuous(growth, everything) for growth in growths]
+            args = (time, *starts, *(diff(u, self.name) for u in starts), *slopes, *growths)
+            bound = (*expr.bound, *(rate.leaf for rate in rates.values()))
+            result += node("solution", *args, leaf=len(states) + expr.leaf, bound=bound)
+        return result
+
+    def _steady(self, quantity: Expr) -> Expr:
+        return steady(quantity, [self.name], {self.name: self.reach})
+
+
+def _times(factor: Expr, rate: Expr) -> Expr:
+    return ZERO if rate is ZERO else factor * rate

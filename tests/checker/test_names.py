@@ -1,0 +1,104 @@
+"""A name gets its author's meaning, or the claim is refused."""
+
+import pytest
+from support import decided
+
+from certify.support.errors import InputError
+
+
+def system(**slopes):
+    return {name: {"slope": slope, "start": "0"} for name, slope in slopes.items()}
+
+
+@pytest.mark.parametrize(
+    ("slope", "let", "complaint"),
+    [
+        ("diff(u(t), a)", {}, "derivative of u by a"),
+        ("diff(u, a)", {}, "derivative of u by a"),
+        ("diff(w, a)", {"w": "a*u"}, "derivative of u by a"),
+        ("D(a)", {"D(b)": "diff(u*b, b)"}, "derivative of u by b"),
+        ("integral(u, t, 0, t)", {}, "another time"),
+        ("integral(u, s, 0, t)", {}, "another time"),
+        ("integral(w, s, t - 1, t)", {"w": "u^2"}, "another time"),
+        ("sum(u, t, 0, 3)", {}, "another time"),
+        ("g(t/2)", {"g(t)": "u"}, "another time"),
+        ("g(t/2)", {"g(s)": "u(s)"}, "only at its own time"),
+        ("u(t - 1)", {}, "only at its own time"),
+    ],
+)
+def test_a_slope_sees_its_functions_at_its_own_time_only(slope, let, complaint):
+    with pytest.raises(InputError, match=complaint):
+        decided("v(1) < 0.1", for_all={"a": [1, 2]}, let=let, ode=system(u="a", v=slope))
+
+
+@pytest.mark.parametrize(
+    ("slope", "let"),
+    [
+        ("g(t)", {"g(t)": "u"}),
+        ("g(t)", {"g(s)": "u(s)"}),
+        ("w", {"w": "u(t)"}),
+        ("diff(u^2/2, u)", {}),
+        ("sum(u/2, k, 1, 2)", {}),
+    ],
+)
+def test_each_way_to_write_a_function_in_a_slope_means_the_same(slope, let):
+    assert decided("0.49 < v(1) < 0.51", let=let, ode=system(u="1", v=slope)).verdict == "proved"
+
+
+def test_the_variable_of_an_equation_depends_on_its_parameters():
+    ode = {"f": {"variable": "z", "slope": "1 + diff(a*z, a)", "start": "0"}}
+    with pytest.raises(InputError, match="derivative of z by a"):
+        decided("f(1) > 0", for_all={"a": [1, 2]}, ode=ode)
+
+
+@pytest.mark.parametrize(
+    "body", ["1", "sum(x, k, 1, 0) + 1", "integral(x, t, 0, 0) + 1", "h(x)", "diff(1, x) + 1"]
+)
+@pytest.mark.parametrize("argument", ["log(y)", "1/y", "sqrt(y)", "root(t - y, t, 0, 1)"])
+def test_an_argument_must_be_defined_even_if_unused(body, argument):
+    let = {"g(x)": body, "h(z)": "1"}
+    assert decided(f"g({argument}) > 0", for_all={"y": [-1, 1]}, let=let).verdict == "undecided"
+
+
+def test_an_unused_argument_that_is_defined_does_no_harm():
+    assert decided("g(log(y)) == 1", symbolic={"y": "positive"}, let={"g(x)": "1"}).as_expected
+
+
+def test_an_unused_argument_in_a_program_must_be_defined():
+    program = {"P": {"maximize": "y + g(y[2])", "unknowns": ["y"], "subject_to": ["y <= 1"]}}
+    assert decided("P == 1", let={"g(x)": "0"}, program=program).verdict == "undecided"
+
+
+def test_an_unknown_does_not_capture_a_variable_in_a_definition():
+    program = {"maximize": "y", "unknowns": ["y", "n"], "subject_to": ["y <= cap", "n <= 10"]}
+    with pytest.raises(InputError, match="n has two meanings"):
+        decided("P == 10", let={"cap": "n"}, for_all={"n": "1..3"}, program={"P": program})
+
+
+def test_a_definition_may_use_unknowns_that_have_no_other_meaning():
+    program = {"maximize": "y", "unknowns": ["y", "n"], "subject_to": ["y <= cap", "n <= 10"]}
+    assert decided("P == 10", let={"cap": "n"}, program={"P": program}).verdict == "proved"
+
+
+def test_a_program_cannot_use_the_unknowns_of_another():
+    programs = {
+        "P": {"maximize": "y", "unknowns": ["y"], "subject_to": ["y <= Q"]},
+        "Q": {"maximize": "z", "unknowns": ["z"], "subject_to": ["z <= 1 + y"]},
+    }
+    with pytest.raises(InputError, match="unknown of another program"):
+        decided("P > 0", program=programs)
+
+
+def test_four_things_may_be_named_x():
+    ode = {"f": {"variable": "x", "slope": "x", "start": "1"}}
+    program = {"maximize": "x", "unknowns": ["x"], "subject_to": ["x <= sum(f(x), x, 1, 2)"]}
+    claim = {"for_all": {"x": [0, 1]}, "ode": ode, "program": {"P": program}}
+    assert decided("10.10 < P + x/1000 < 10.11", **claim).verdict == "proved"  # e + e^2
+
+
+def test_an_error_names_the_one_definition_that_has_it():
+    let = {f"a{k}": f"(a{k + 1})" for k in range(30)} | {"a30": "1"}
+    with pytest.raises(
+        InputError, match=r"^statement: in a0: in a\d+: position \d+: nested more than"
+    ):
+        decided("a0 > 0", let=let)
