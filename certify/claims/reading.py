@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from dataclasses import dataclass, field
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
@@ -15,6 +14,7 @@ from certify.checker.expression import walk
 from certify.checker.guards import Rejected, phase, require, step, time_limit
 from certify.checker.syntax import signature
 from certify.claims.conditions import describe_context
+from certify.claims.documents import bytes_of, read_toml
 from certify.claims.tables import (
     DEFINITIONS,
     GraphAsRead,
@@ -27,11 +27,9 @@ from certify.claims.tables import (
     texts_of,
 )
 from certify.support.errors import InputError, unknown
-from certify.support.text import decode, encoding_notes
 from certify.support.workers import supervised
 
 VERSION = 1
-MAX_FILE_BYTES = 2**21
 MAX_PARSE_SECONDS = 10
 SPARE_SECONDS = 1  # so that a claim that is only slow is undecided, and spoils no other
 MAX_CLAIMS = 5000
@@ -175,7 +173,7 @@ def load_claims(path: str | Path, seconds: int = MAX_PARSE_SECONDS) -> ClaimFile
     """
     path, limit = Path(path), min(seconds + SPARE_SECONDS, MAX_PARSE_SECONDS)
     try:
-        data = _bytes_of(path)  # here, since it may be a pipe that no other process has
+        data = bytes_of(path)  # here, since it may be a pipe that no other process has
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     try:
@@ -210,7 +208,7 @@ def _load_into(book: ClaimFile, path: Path, depth: int, data: bytes | None = Non
     try:
         if path.resolve() in book.files:
             return
-        document, notes = _read_toml(_bytes_of(path) if data is None else data)
+        document, notes = read_toml(bytes_of(path) if data is None else data)
         book.notes += [f"{path}: {note}" for note in notes]
         book.files.add(path.resolve())
         if text_of(document.get("version", VERSION), "version") != str(VERSION):
@@ -243,29 +241,6 @@ def _load_into(book: ClaimFile, path: Path, depth: int, data: bytes | None = Non
             book.claims[claim.id] = claim
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-
-
-def _bytes_of(path: Path) -> bytes:
-    try:
-        with path.open("rb") as stream:
-            data = stream.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}") from None
-    except ValueError:
-        raise InputError("no file can have this name") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES} bytes")
-    return data
-
-
-def _read_toml(data: bytes) -> tuple[dict[str, Any], list[str]]:
-    text, encoding = decode(data)
-    try:
-        # A bare 0.1 means the decimal as typed, so it must never become a float.
-        document = tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"it is not valid TOML: {error}") from None
-    return document, encoding_notes(text, encoding)
 
 
 def _require_ranges_in_order(statement: Statement) -> None:

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from flint import fmpz
+
 from certify.checker.ranges import DOMAINS
 from certify.support.errors import InputError, unknown
 
@@ -30,8 +32,10 @@ def require_keys(
 
 
 def text_of(value: object, what: str) -> str:
-    if type(value) is str or (type(value) is int and value.bit_length() < 10_000):
-        return str(value)
+    if type(value) is str:
+        return value
+    if type(value) is int:
+        return str(fmpz(value))  # Python's own conversion stops at 4,300 digits
     raise InputError(f"{what} must be a string or a number")
 
 

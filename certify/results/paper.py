@@ -24,7 +24,7 @@ from certify.claims.verdicts import Verdicts, decide
 from certify.results.enclosures import DEFAULT_DIGITS, Enclosure, enclose_expression
 from certify.support.errors import InputError, require_seconds, unknown
 from certify.support.progress import tracked
-from certify.support.rounding import Exact, as_fraction, exact_parameter, parameter_text
+from certify.support.rounding import Exact, as_fraction, exact_parameter, exact_text, parameter_text
 from certify.support.workers import Workers
 
 _PACKAGE = Path(__file__).parents[1]
@@ -195,7 +195,7 @@ def evaluate(
     expression: str, parameters: Mapping[str, Any], digits: int = 15, *, is_narrow: bool = True
 ) -> Enclosure:
     """Enclose an expression in the shipped definitions (b, f, c and so on) at `parameters`."""
-    lets = {name: str(value) for name, value in parameters.items()}
+    lets = {name: exact_text(value) for name, value in parameters.items()}
     claim = shipped_claims().make_claim({"id": "-", "statement": f"{expression} > 0", "let": lets})
     return enclose_expression(claim.body, digits, is_narrow)
 
@@ -211,5 +211,6 @@ def _parameters(given: Mapping[str, Exact], needs_positive_eps: bool = False) ->
         ("at", values.get("at", fmpq(0)) >= 0, "at least 0"),
     ):
         if not is_valid:
-            raise InputError(f"{name.replace('_', '-')} must be {wanted}, not {given[name]!s:.40}")
+            shown = exact_text(given[name])[:40]
+            raise InputError(f"{name.replace('_', '-')} must be {wanted}, not {shown}")
     return values

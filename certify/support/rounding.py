@@ -20,14 +20,19 @@ def exact_parameter(name: str, value: Exact) -> fmpq:
     """A rational from an int, a Fraction or text such as "0.95" or "19/20". Floats are refused."""
     if isinstance(value, float):
         raise InputError(f"{name} must be exact: pass {str(value)!r} as a string, or a Fraction")
+    text = exact_text(value)
     try:
         with time_limit(MAX_PARAMETER_SECONDS):
-            number = enclose(fold(Scope({}, {}, {}).expression(str(value)), {}), {})
+            number = enclose(fold(Scope({}, {}, {}).expression(text), {}), {})
     except Rejected:
         number = Interval(fmpq(0), fmpq(1))
     if not number.is_exact:
-        raise InputError(f"{name} must be a number like 0.95 or 19/20, not {str(value)[:40]!r}")
+        raise InputError(f"{name} must be a number like 0.95 or 19/20, not {text[:40]!r}")
     return number.lower
+
+
+def exact_text(value: Exact) -> str:
+    return fraction_text(Fraction(value)) if type(value) in (int, Fraction) else str(value)
 
 
 def as_fraction(value: fmpq) -> Fraction:

@@ -1,4 +1,5 @@
 import json
+from fractions import Fraction
 
 import pytest
 from support import command, command_json
@@ -134,3 +135,43 @@ def test_a_users_text_cannot_drive_the_terminal(tmp_path):
     _, out, _ = command("certify", "prove", written(tmp_path, claim(extra='source = "\\u001b[2J"')))
     assert "\x1b" not in out
     assert "\\x1b[2J" in out
+
+
+LONG = "7" * 5000
+
+
+@pytest.mark.parametrize(
+    ("statement", "extra"),
+    [
+        (f"c == {LONG}", f"let = {{ c = {LONG} }}"),
+        (f"x <= {LONG}", f"for_all = {{ x = [-{LONG}, {LONG}] }}"),
+        (f"integral({LONG}*x*exp(x), x, 0, 1) == {LONG}", ""),
+    ],
+    ids=["let", "range", "closed form"],
+)
+def test_a_number_may_be_as_long_as_stated(tmp_path, statement, extra):
+    path = written(tmp_path, claim(f'"{statement}"', extra))
+    assert command_json("certify", "prove", path, "--out", tmp_path / "out")["passed"]
+    assert len(command_json("certify", "check", tmp_path / "out")["accepted"]) == 1
+
+
+def test_a_long_parameter_is_read_or_refused_by_its_value():
+    assert certify.ode("0.95", "0.01", Fraction(1, 10**4500), digits=5).upper < 1e-5
+    with pytest.raises(certify.InputError, match="rho must be between 0 and 1, not 1000"):
+        certify.ode(10**4500, "0.01", 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "cause"),
+    [
+        (claim(extra=f"let = {{ c = {LONG}7 }}"), "utf-8", "more than 5000 digits"),
+        (claim('\u00a0"1 < 2"'), "utf-8", r"line 3.*U\+00A0, no-break space"),
+        (claim("“1 < 2”"), "utf-8", "left double quotation mark"),
+        (claim(extra='source = "表エ"'), "cp932", "line 4.*not UTF-8"),
+        (f"```toml\n{claim()}```", "utf-8", "That line is '```toml'"),
+    ],
+    ids=["digits", "space", "quote", "encoding", "fence"],
+)
+def test_a_file_that_is_not_toml_is_refused_by_its_cause(tmp_path, text, encoding, cause):
+    with pytest.raises(certify.InputError, match=cause):
+        certify.prove(written(tmp_path, text, encoding))

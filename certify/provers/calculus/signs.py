@@ -110,7 +110,7 @@ def _completed_squares(form: Form, domain: Domain) -> Expr | None:
     for atom in sorted(atom for atom in form.atoms if atom.expr.variables):
         degrees = {dict(monomial).get(atom, 0) for monomial in form.top}
         top = max(degrees, default=0)
-        if top <= 0 or degrees - {0} != {top, top / 2} or top % 2:
+        if top <= 0 or degrees - {0} != {top, top // 2} or top % 2:
             continue
         root = Form.power_of(atom, top // 2)
         a, b = (

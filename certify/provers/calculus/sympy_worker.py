@@ -43,6 +43,7 @@ def closed_form(op: str, program: list[list[Any]]) -> str:
 
 
 if __name__ == "__main__":
+    sys.set_int_max_str_digits(0)
     if hasattr(signal, "setitimer"):  # the signal ends this process after that much CPU time
         signal.setitimer(signal.ITIMER_PROF, int(sys.argv[2]))
     print(closed_form(sys.argv[1], json.load(sys.stdin)))
