@@ -179,14 +179,22 @@ def merge_repeats(
     combine: np.ufunc,
 ) -> tuple[NDArray[np.int64], NDArray[Any], NDArray[np.float64] | None]:
     """One entry for each key and weight, in that order, with the units of its repeats combined."""
-    order = np.argsort(keys, kind="stable") if weights is None else np.lexsort((weights, keys))
-    keys = keys[order]
+    bits = int(units.max()).bit_length()
+    if weights is None and units.dtype == np.int64 and int(keys.max()) << bits < 2**62:
+        packed = np.sort(keys << bits | units)  # several times faster than sorting by index
+        keys, units = packed >> bits, packed & (1 << bits) - 1
+    else:
+        order = np.argsort(keys) if weights is None else np.lexsort((weights, keys))
+        keys, units, weights = (
+            keys[order],
+            units[order],
+            None if weights is None else weights[order],
+        )
     is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
     if weights is not None:
-        weights = weights[order]
         is_first[1:] |= weights[1:] != weights[:-1]
         weights = weights[is_first]
-    return keys[is_first], combine.reduceat(units[order], np.flatnonzero(is_first)), weights
+    return keys[is_first], combine.reduceat(units, np.flatnonzero(is_first)), weights
 
 
 def require_pairs_within_limit(pairs: int) -> None:

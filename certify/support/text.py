@@ -21,7 +21,7 @@ _BYTE_ORDER_MARKS = {  # UTF-32LE's starts with UTF-16LE's, so it comes first
     codecs.BOM_UTF8: "UTF-8",
 }
 _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
-_CONTROL = re.compile("[\x00\x02-\x08\x0e-\x19]")
+_CONTROLS = [chr(code) for code in (0, *range(2, 9), *range(14, 26))]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")  # what "surrogateescape" makes of invalid UTF-8
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
@@ -85,9 +85,12 @@ class Text:
                 if isinstance(error, UnicodeDecodeError):
                     line += error.object.count(b"\n", 0, error.start)
                 raise InputError(f"line {line}: the text is not valid {self.encoding}") from None
-            if control := _CONTROL.search(text):
-                line += text.count("\n", 0, control.start())
-                raise InputError(f"line {line}: binary data, not text (found {control[0]!r})")
+            # Searching for each in turn is many times faster than a regular expression.
+            if places := [place for place in map(text.find, _CONTROLS) if place >= 0]:
+                line += text.count("\n", 0, min(places))
+                raise InputError(
+                    f"line {line}: binary data, not text (found {text[min(places)]!r})"
+                )
             if not text.isascii() and _STRAY_BYTE.search(text):
                 text = text.translate(_WINDOWS_1252)
                 self.encoding, self.guessed = GUESSED_ENCODING, True

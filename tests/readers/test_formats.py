@@ -104,7 +104,13 @@ def test_a_rectangular_matrix_has_two_vertex_sets(read):
         ('graph [ node [ label "x ] ]', "never closed"),
         (GRAPHML[:-12], "cut short"),
         ('<!DOCTYPE g [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>', "entity"),
-        ("<html></html>", "not GraphML"),
+        ("<html></html>", "HTML or XML table.*xls"),
+        ('<?xml version="1.0"?>\n<svg/>', "not GraphML"),
+        *(
+            (f"%%MatrixMarket matrix coordinate {kind}\n{entries}", "no size line.*--format edges")
+            for kind in ("real symmetric", "real general")
+            for entries in ("2 1\n3 2\n", "2 1 4\n3 2 2\n", "2 1 0.5\n", "1 1 4\n2 1 2\n")
+        ),
         (PAJEK + "3 4\n", "line 9.*outside"),
         ("*Vertices 2\n*Matrix\n0 1\n1\n", "cut short"),
         (DIMACS[:-6], "cut short"),

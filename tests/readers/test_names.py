@@ -36,7 +36,7 @@ def test_the_markers_can_be_chosen(read):
 def test_na_among_two_letter_codes_is_a_name(read):
     content = "from,to\nNA,ZA\nZA,BW\nNULL,BW\n"
     assert rates(graph := read(content)) == {"NA-ZA": 1, "BW-ZA": 1}
-    assert has_note(graph, "two-letter codes")
+    assert has_note(graph, "like codes")
     assert rates(read(content, missing="NA,NULL")) == {"BW-ZA": 1}
     assert rates(read("buyer,country\nann,NA\nbob,ZA\n")) == {"NA-ann": 1, "ZA-bob": 1}
     assert rates(read("buyer,country\nNA,BW\nbob,ZA\n")) == {"ZA-bob": 1}

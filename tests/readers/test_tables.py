@@ -25,6 +25,8 @@ RATED = {"a-b": Fraction(3, 2), "b-c": 1200}
         ("a|b\nb|c\n", PATH),
         ('"a", "b"\n  \n b , c\n,\n', PATH),
         ("a,b,\nb,c,\n", PATH),
+        ("a::b\nb::c\n", PATH),
+        ("x::a x::b\n", {"x::a-x::b": 1}),
         ("a b # first\n// more\nb c\n", PATH),
         ('# Smith, "Paths" (2020)\na,b\nb,c\n', PATH),
         ("```\na,b\nb,c\n```\n", PATH),
@@ -125,7 +127,7 @@ def test_an_ambiguity_is_refused_and_an_option_settles_it(
         ("1 2\n2 3\n3", "line 3 has 1 field"),
         ('a,b\nb,"c\nc,d\n', "line 2.*quotation"),
         ("(1, 2)\n(2, 3)\n", "punctuation"),
-        ('{"nodes": [], "links": []}', "JSON"),
+        ('{"nodes": [], "links": []}', "empty"),
     ],
 )
 def test_bad_tables_are_refused(read, content, message):

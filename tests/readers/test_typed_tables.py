@@ -3,6 +3,7 @@
 import datetime
 import gzip
 import io
+import re
 import sys
 import zipfile
 from decimal import Decimal
@@ -127,6 +128,56 @@ def test_a_bare_triangle_of_blanks_is_refused_since_its_first_column_cannot_be_s
     rows = [[None, 1, 1, None], [None, None, 1, 1], [None, None, None, 1]]
     with pytest.raises(InputError, match="label its rows"):
         read(workbook(data=rows))
+
+
+def rewritten(content, old, new):
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as source,
+        zipfile.ZipFile(file := io.BytesIO(), "w") as copy,
+    ):
+        for name in source.namelist():
+            copy.writestr(name, re.sub(old, new, source.read(name)))
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*PAIRS, ("=B3", "d")],
+        [("from", "to"), ("a", "=A2"), ("b", "=A3")],
+        [("a", "b", "=1"), ("b", "c", "=2"), ("c", "a", "=2")],
+        [(None, "a", "b", "c"), ("x", 1, "=1", None), ("y", None, 1, 1), ("z", 1, None, 1)],
+    ],
+)
+@pytest.mark.parametrize("value", [b"<v/>", b"<v>0</v>"], ids=["openpyxl", "XlsxWriter"])
+def test_a_formula_with_no_saved_value_is_refused(read, rows, value):
+    with pytest.raises(InputError, match=r"row \d has a formula with no saved value"):
+        read(rewritten(workbook(data=rows), rb"<v ?/>|<v></v>", value))
+
+
+def test_formulas_that_are_saved_or_not_needed(read):
+    rows = [("from", "to", "count", "fee"), ("a", "b", 1, "=C2"), ("b", "c", 1, "=C3")]
+    assert rates(read(workbook(data=[*rows, ("Total", None, "=SUM(C2:C3)")]))) == PATH
+    content = rewritten(workbook(data=rows), rb"<v ?/>|<v></v>", b"<v>3</v>")
+    assert read(content, rate="fee").rounds == 6
+
+
+def test_cells_merged_downwards_in_ods(read):
+    cell = '<table:table-cell office:value-type="string" {}><text:p>{}</text:p></table:table-cell>'
+    rows = [
+        ("", cell.format("", "from") + cell.format("", "to")),
+        ('table:number-rows-repeated="2"', cell.format("", "a") + cell.format("", "b")),
+        ("", cell.format('table:number-rows-spanned="2"', "c") + cell.format("", "d")),
+        ("", "<table:covered-table-cell/>" + cell.format("", "e")),
+    ]
+    spaces = (f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text"))
+    body = "".join("<table:table-row {}>{}</table:table-row>".format(*row) for row in rows)
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        table = f'<table:table table:name="S">{body}</table:table>'
+        archive.writestr("content.xml", f"<office:body {' '.join(spaces)}>{table}</office:body>")
+    assert rates(read(file.getvalue())) == {"a-b": 2, "c-d": 1, "c-e": 1}
 
 
 def test_choosing_a_sheet(read):

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from certify.graphs.readers.naming import MISSING, Naming, clean_name
-from certify.graphs.readers.numerals import NumberColumn, Ratio, is_number
+from certify.graphs.readers.numerals import NumberColumn, Ratio, is_date, is_number
 from certify.graphs.readers.options import ReadOptions
+from certify.graphs.readers.tables.vocabulary import is_dating
 from certify.graphs.readers.tally import HEAD_BITS, Arcs, Numbers, Tally
 from certify.graphs.readers.vertices import BLANK, VertexSet
 from certify.graphs.type_graph import TypeGraph
@@ -56,8 +57,9 @@ class Collector:
         self.columns: dict[str, str] = {}  # the input's own name for "tail", "rate" and so on
         self.used: dict[str, str] = {}  # where each of "rate" and "weight" came from
         self.directed = True  # False if the input declares that pairs have no order
+        self.has_events = False  # whether records are dated, so that none mirrors another
         self.roles: str | None = None  # two columns whose ids may be numbered separately
-        self.offered = 0  # records, those dropped included
+        self.offered = self.kept = 0  # records with those dropped, and without
         self.tails = VertexSet()
         self.heads = VertexSet() if options.bipartite else self.tails
         self.numbers = {role: NumberColumn(options.decimal_mark) for role in ("rate", "weight")}
@@ -67,9 +69,7 @@ class Collector:
         self._given: Counter[str] = Counter()
         self._tally = Tally()
         self._batch: list[Any] = []
-        self._records = 0
-        self._tail_ids: set[int] = set()
-        self._head_ids: set[int] = set()
+        self._ends = np.zeros((0, 2), np.bool_)  # whether each vertex has been a tail, and a head
 
     @property
     def bipartite(self) -> bool:
@@ -94,6 +94,7 @@ class Collector:
         values = {name.casefold(): value for name, value in attributes.items()}
         if not self._attributes.keys() >= values.keys():
             self._attributes.update({name.casefold(): name for name in attributes})
+            self.has_events |= any(is_dating(k) or is_date(v) for k, v in attributes.items())
         found = {}
         for role, wanted in (("rate", self.options.rate), ("weight", self.options.weight)):
             if role == "rate" and (wanted is None or self.options.ignores_rates):
@@ -137,14 +138,16 @@ class Collector:
         self.counts += Counter(
             {_BLANK_ENDS: blank.sum(), "self-loops dropped (see --bipartite)": loops.sum()}
         )
-        if self.roles and self._tail_ids.isdisjoint(self._head_ids):
-            self._tail_ids.update(tails[~blank].tolist())
-            self._head_ids.update(heads[~blank].tolist())
+        if self.roles and not self.bipartite:
+            if len(self._ends) < len(self.tails.names):
+                self._ends = np.pad(self._ends, ((0, len(self.tails.names)), (0, 0)))
+            self._ends[tails[~blank], 0] = self._ends[heads[~blank], 1] = True
         if not (kept := ~(blank | loops)).all():
             mask = kept.tolist()
+            batch = batch._replace(tails=(), heads=())  # they have been numbered
             batch = Batch._make(cells and list(compress(cells, mask)) for cells in batch)
         if batch.lines:
-            self._records += len(batch.lines)
+            self.kept += len(batch.lines)
             self._keep(tails[kept], heads[kept], batch)
 
     def flush(self) -> None:
@@ -218,7 +221,7 @@ class Collector:
 
     def _require_records(self, kind: str) -> None:
         self.flush()
-        if not self._records:
+        if not self.kept:
             dropped = "".join(f"; {note}" for note in self._counted())
             raise InputError(f"the {kind} is empty: it has no pair of two vertices{dropped}")
 
@@ -235,9 +238,9 @@ class Collector:
 
     def _all_notes(self) -> list[str]:
         notes = [*self.notes, *self.tails.notes(), *(self.heads.notes() if self.bipartite else ())]
-        if not self.bipartite and (shared := self._tail_ids & self._head_ids):
+        if self.roles and len(shared := np.flatnonzero(self._ends.all(1))):
             notes.append(
-                f"{self.roles} share ids such as {self.tails.names[min(shared)]}, each read as one "
+                f"{self.roles} share ids such as {self.tails.names[shared[0]]}, each read as one "
                 "vertex; if they are separate sets pass --bipartite"
             )
         return list(dict.fromkeys(notes + self._counted()))
@@ -261,8 +264,10 @@ class Collector:
                 self.counts["undirected pairs listed in both orders, added up"] = both_ways
             return arcs
         # The larger directions make half of the total only if each equals its opposite.
-        if 2 * int(once.units.sum()) == int(arcs.units.sum()):
+        may_mirror = not self.has_events or self.options.mirrored == "once"
+        if may_mirror and 2 * int(once.units.sum()) == int(arcs.units.sum()):
             self.notes.append(MIRRORED_NOTE)
+            self.roles = None  # two separate sets would not mirror each other
             return once
         if both_ways and self.options.mirrored == "once":
             self.counts["pairs listed in both directions, counted at the larger rate"] = both_ways

@@ -2,19 +2,23 @@
 
 import argparse
 import csv
+import re
 from dataclasses import dataclass, fields
 
 from certify.graphs.readers.naming import Naming
 from certify.support.errors import InputError, unknown
 
-TABLE_FORMATS = ("edges", "csv", "tsv", "matrix", "adjlist", "xlsx", "parquet")
+TABLE_FORMATS = ("edges", "csv", "tsv", "matrix", "adjlist", "xlsx", "parquet", "json")
 FORMATS = (
     *TABLE_FORMATS,
-    *("mtx", "dimacs", "graphml", "gml", "pajek", "graph6", "sparse6", "metis", "tgf", "sif"),
+    *("mtx", "dimacs", "graphml", "gexf", "gml", "pajek", "graph6", "sparse6", "metis"),
+    *("tgf", "sif"),
 )
 MIRRORED = ("auto", "once", "sum")
+QUOTES = ("auto", "strict", "none")
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+_SEPARATOR = re.compile(r'[^"\r\n\0]|[^"\w\s\0]{2,3}')
 
 
 @dataclass(frozen=True)
@@ -29,23 +33,28 @@ class ReadOptions:
     bipartite: bool = False
     header: bool | None = None
     encoding: str | None = None
-    separator: str | None = None  # one character, or a name in SEPARATORS
+    separator: str | None = None  # up to three characters, or a name in SEPARATORS
     decimal: str | None = None  # "." or ",", or a name in DECIMAL_MARKS
     comments: str | None = None  # the characters that start a comment line, or "none"
     skip: int = 0  # lines to ignore above a table
     sheet: str | None = None  # a workbook's sheet, by name or from 1
     missing: str | None = None  # the markers of a blank end, separated by commas, or "none"
     merge_names: bool = False  # join names that differ only in letter case or leading zeros
+    quotes: str = "auto"  # "strict": an opening mark is never text; "none": every mark is
 
     def __post_init__(self) -> None:
         if self.format not in (None, *FORMATS):
             raise unknown("format", str(self.format), FORMATS)
         if self.mirrored not in MIRRORED:
             raise unknown("--mirrored choice", str(self.mirrored), MIRRORED)
+        if self.quotes not in QUOTES:
+            raise unknown("--quotes choice", str(self.quotes), QUOTES)
         if self.columns is not None and (len(self.columns) != 2 or "" in self.columns):
             raise InputError("--columns takes two names or numbers, as in --columns home,away")
-        if (mark := self.separator_character) is not None and (len(mark) != 1 or mark in '"\r\n'):
-            raise InputError(f"--separator takes one character or one of {', '.join(SEPARATORS)}")
+        if (mark := self.separator_character) is not None and not _SEPARATOR.fullmatch(mark):
+            raise InputError(
+                f"--separator takes a mark such as :: or one of {', '.join(SEPARATORS)}"
+            )
         if self.decimal_mark not in (None, ".", ","):
             raise InputError("--decimal takes point or comma")
         if not 0 <= self.skip <= 10**9:
@@ -105,11 +114,12 @@ def add_read_arguments(parser: argparse.ArgumentParser) -> None:
     add("--bipartite", action="store_true", help="the two columns are separate vertex sets")
     add("--header", action=argparse.BooleanOptionalAction, help="the first row names the columns")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
-    add("--separator", metavar="CHAR", help=f"a character, or {', '.join(SEPARATORS)}")
+    add("--separator", metavar="MARK", help=f"a mark such as ::, or {', '.join(SEPARATORS)}")
+    add("--quotes", choices=QUOTES, default="auto", help="whether quotation marks enclose fields")
     add("--decimal", metavar="MARK", help="the decimal mark: point or comma")
     add("--comments", metavar="CHARS", help="the characters that start a comment line, or none")
     add("--skip", type=int, default=0, metavar="N", help="ignore N lines above a table")
-    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or from 1")
+    add("--sheet", metavar="NAME", help="a workbook's sheet or JSON's list, by name or from 1")
     add("--missing", metavar="WORDS", help="the markers of a blank end, as in NA,NULL; or none")
     add("--merge-names", action="store_true", help="ignore letter case and leading zeros in names")
 

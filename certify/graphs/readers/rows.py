@@ -1,22 +1,46 @@
-"""Splitting lines into fields, and finding the separator that does it."""
+"""Rows of fields: how they are held, and how a line's words and separator are found."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import accumulate, chain, islice
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
 
 from certify.graphs.readers.numerals import is_number
-from certify.support.errors import InputError
 from certify.support.text import Text
 
 Row = tuple[int, list[str]]  # a line number and the fields there
 
-_CHUNK = 128
+_BLOCK_ROWS = 256
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
 _QUOTED = re.compile(r'"[^"]*"')
 _TRAILING_COMMENT = re.compile(r"(?<=\S)\s+#\s.*")
 _WITH_DECIMAL_COMMA = re.compile(r"[^\s,;]+\s+[^\s,;]+(\s+[\d.]+(,\d+)?)+")
+
+
+@dataclass
+class Grid:
+    """Rows of one width, held by columns, so that reading them takes no step in Python for each."""
+
+    lines: Sequence[int]
+    columns: Sequence[Sequence[str]]
+
+    def __iter__(self) -> Iterator[Row]:
+        return zip(self.lines, map(list, zip(*self.columns, strict=True)), strict=True)
+
+
+Block = Grid | list[Row]
+
+
+def as_block(rows: Iterable[Row]) -> Block:
+    lines, body = tuple(zip(*(listed := list(rows)), strict=True)) or ((), ())
+    is_even = len(set(map(len, body))) == 1 and body[0]
+    return Grid(lines, list(zip(*body, strict=True))) if is_even else listed
+
+
+def in_blocks(rows: Iterator[Row]) -> Iterator[Block]:
+    while block := as_block(islice(rows, _BLOCK_ROWS)):
+        yield block
 
 
 def split_words(line: str) -> list[str]:
@@ -32,49 +56,13 @@ def words_by_line(text: Text, comment_marks: str) -> Iterator[Row]:
             yield line, split_words(content)
 
 
-def split_rows(lines: Iterable[str], separator: str, first_line: int) -> Iterator[Row]:
-    """Rows are split many at a time, which spares a call in Python for each."""
-    if separator == " ":
-        return enumerate(chain.from_iterable(_split_at_spaces(iter(lines))), first_line)
-    return chain.from_iterable(_split_at(separator, lines, first_line))
-
-
-def _split_at_spaces(lines: Iterator[str]) -> Iterator[Iterator[list[str]]]:
-    while chunk := list(islice(lines, _CHUNK)):
-        text = "".join(chunk)
-        yield map(split_words, chunk) if '"' in text or "#" in text else map(str.split, chunk)
-
-
-def _split_at(separator: str, lines: Iterable[str], first_line: int) -> Iterator[Iterator[Row]]:
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    line, size = first_line, 1
-    while True:
-        rows: list[list[str]] = []
-        try:
-            rows.extend(islice(reader, size))
-        except csv.Error:
-            yield zip(_starts(rows, line), rows, strict=False)
-            cause = "a quotation mark is misplaced or never closed, or a field is too long"
-            raise InputError(f"line {_starts(rows, line)[-1]}: {cause}") from None
-        if not rows:
-            return
-        end = first_line + reader.line_num
-        starts = range(line, end) if end - line == len(rows) else _starts(rows, line)
-        yield zip(starts, rows, strict=False)
-        line, size = end, max(1, _CHUNK * 16 // max(16, len(rows[-1])))
-
-
-def _starts(rows: list[list[str]], line: int) -> list[int]:
-    """The line on which each row starts, and the next, since a quoted field may span several."""
-    return list(accumulate((1 + "".join(fields).count("\n") for fields in rows), initial=line))
-
-
 def find_separator(lines: list[str]) -> str:
     """The separator that splits most of these lines, none blank or a comment, evenly."""
     lines = [_QUOTED.sub("q", line) for line in lines]
     words = [split_words(line) for line in lines]
     agreement = {}
-    for separator in "\t;,|":
+    # Among several words, :: is part of a name.
+    for separator in (*"\t;,|", *["::"] * any(len(row) == 1 and "::" in row[0] for row in words)):
         counts = Counter(line.count(separator) for line in lines if separator in line)
         agreement[separator] = max(counts.values(), default=0)
     best = max(agreement, key=agreement.__getitem__)

@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from certify.graphs.readers.collector import Collector
-from certify.graphs.readers.formats import choose_reader
+from certify.graphs.readers.formats import TABLE_READERS, choose_reader
 from certify.graphs.readers.options import ReadOptions
 from certify.graphs.readers.packing import BlockStream, unpack
 from certify.graphs.readers.tables import columnar, workbook
-from certify.graphs.readers.tables import text as table
 from certify.graphs.type_graph import TypeGraph
 from certify.support.errors import InputError
 from certify.support.progress import progress
@@ -64,8 +63,6 @@ def _read_stream(raw: BinaryIO, size: int, name: str, graph: Collector) -> str:
     chosen = graph.options.format
     if chosen in _BINARY_READERS and chosen != binary:
         raise InputError(f"this is not {chosen}; without --format its content decides")
-    if binary != "xlsx":
-        graph.options.refuse("a file that is not a workbook", "sheet")
     if binary is None:
         with progress(
             f"reading {Path(name).name}", None if compression else size / 1e6, "MB"
@@ -74,7 +71,7 @@ def _read_stream(raw: BinaryIO, size: int, name: str, graph: Collector) -> str:
     else:
         if chosen not in (None, binary, "edges", "matrix", "adjlist"):
             raise InputError(f"this is {binary}, not {chosen}")
-        graph.options.refuse(f"this file, which is {binary}", "encoding", "separator")
+        graph.options.refuse(f"this file, which is {binary}", "encoding", "separator", "quotes")
         with progress(f"reading {Path(name).name}"):
             if size and not compression:
                 raw.seek(0)
@@ -87,7 +84,7 @@ def _read_stream(raw: BinaryIO, size: int, name: str, graph: Collector) -> str:
 def _read_text(blocks: Iterator[bytes], name: str, graph: Collector) -> str:
     text = Text(io.BufferedReader(BlockStream(blocks)), graph.options.encoding)
     reader = choose_reader(text.head, name, graph.options)
-    if graph.time is not None and reader is not table.read:
+    if graph.time is not None and reader not in TABLE_READERS:
         raise InputError("a log must be a table with a record in each row, and this is a graph")
     reading = reader(text, graph)
     if text.guessed:

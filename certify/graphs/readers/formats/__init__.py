@@ -10,6 +10,7 @@ from certify.graphs.readers.formats import (
     gml,
     graph6,
     graphml,
+    json_tables,
     matrix_market,
     metis,
     networkx_lists,
@@ -33,6 +34,8 @@ class Format(NamedTuple):
 
 READERS = {
     "mtx": Format(matrix_market.read, matrix_market.BANNER.match, ("mtx",)),
+    "json": Format(json_tables.read, json_tables.START.match, ("json", "jsonl", "ndjson")),
+    "gexf": Format(graphml.read_gexf, graphml.GEXF_START.match, ("gexf",)),
     "graphml": Format(graphml.read, graphml.START.match, ("graphml",)),
     "pajek": Format(pajek.read, pajek.START.match, ("paj",)),
     "dimacs": Format(dimacs.read, dimacs.START.match, ("col", "clq", "dimacs")),
@@ -44,11 +47,13 @@ READERS = {
     "sif": Format(sif.read, sif.is_sif, ("sif",)),
 }
 _LIKE_TABLES = ("metis", "tgf", "sif")  # no banner marks them, so flags for a table overrule them
+TABLE_READERS = (table.read, json_tables.read, graphml.read_gexf)  # these also take logs
+# Programs often save these under the name .xls.
+_WEB_TABLE = re.compile(graphml.PROLOGUE + r"<(html|head|body|meta|style|table|workbook)\b", re.I)
 _COMMENTS = r"(?:\s*+(?:(?:#|//).*|/\*(?s:.*?)\*/))*+\s*"
 # Only a fraction tells a neighbour and its weight from an edge below a one-word comment.
 _WEIGHTED_LGL = r"(?=(?:.*\n){1,9}\S+ \d+\.\d)(?:# \S+\n(?:[^#\s,;|]+ \d+(?:\.\d+)?\n)+){3}"
 _UNSUPPORTED = {  # the start of the text, and extensions
-    "JSON": (r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])', "json jsonl ndjson"),
     "Graphviz DOT": (_COMMENTS + r"(?i:(strict\s+)?(di)?graph)\b[^\n{]*\s*\{", "dot gv"),
     "Mermaid": (r"\s*(graph|flowchart) +(TB|TD|BT|LR|RL)\b", "mmd"),
     "UCINET DL": (r"(?i:\s*dl[\s,]+(n|nr|nc|nm|format) *=)", "dl"),
@@ -70,8 +75,13 @@ def choose_reader(head: str, name: str, options: ReadOptions) -> Reader:
     """The reader named by the options, else by the content, else by the file's extension."""
     extension = re.sub(r"\.(gz|bz2|xz)$", "", name.lower()).rpartition(".")[2]
     chosen = options.format or _detect(head, extension, options)
+    if options.format in ("edges", "matrix", "adjlist") and READERS["json"].recognise(head):
+        chosen = "json"  # and the option names its shape
+    if chosen != "json":
+        options.refuse("a file that is not a workbook or JSON", "sheet")
     if chosen in READERS:
-        options.refuse(f"this file, which is {chosen}", "columns", "missing", "merge_names")
+        if READERS[chosen].read not in TABLE_READERS:
+            options.refuse(f"this file, which is {chosen}", "columns", "missing", "merge_names")
         return READERS[chosen].read
     start = head.split("\n", options.skip)[-1] if options.skip else head
     if networkx_lists.MULTILINE_START.match(start):
@@ -83,6 +93,11 @@ def choose_reader(head: str, name: str, options: ReadOptions) -> Reader:
 
 
 def _detect(head: str, extension: str, options: ReadOptions) -> str:
+    if _WEB_TABLE.match(head):
+        raise InputError(
+            "this is an HTML or XML table, as some programs save under the name .xls; "
+            "open it in a spreadsheet program, and save it as CSV or xlsx"
+        )
     is_table = options.columns or options.separator or options.skip or options.header is not None
     known = {key: form for key, form in READERS.items() if not (is_table and key in _LIKE_TABLES)}
     for key, form in known.items():

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from certify.graphs.readers.collector import MIRRORED_NOTE, Collector
-from certify.graphs.readers.numerals import is_zero, vertex_number, whole_number
+from certify.graphs.readers.numerals import is_count, is_zero, vertex_number
 from certify.graphs.readers.rows import words_by_line
 from certify.support.errors import InputError
 from certify.support.text import Text
@@ -25,13 +25,14 @@ def read(text: Text, graph: Collector) -> str:
     if "complex" in kind and graph.uses_values:
         raise InputError("complex values cannot be rates or weights")
     lines = words_by_line(text, "%#")
+    hint = "" if dense else "; if the file has no size line pass --format edges"
     line, size = next(lines, (1, []))
-    if len(size) != (2 if dense else 3):
-        raise InputError(f"line {line}: expected the matrix's size")
-    rows, columns, *stored = (whole_number(word, line) for word in size)
+    if len(size) != (2 if dense else 3) or not all(map(is_count, size)):
+        raise InputError(f"line {line}: expected the matrix's size{hint}")
+    rows, columns, *stored = map(int, size)
     if rows != columns:
         if symmetric:
-            raise InputError(f"line {line}: a symmetric matrix must be square")
+            raise InputError(f"line {line}: a symmetric matrix must be square{hint}")
         graph.separate_sides()
     if dense:
         stored = [rows * (rows + (-1 if skew else 1)) // 2 if symmetric else rows * columns]
@@ -42,14 +43,20 @@ def read(text: Text, graph: Collector) -> str:
     entries = zeros = 0
     for entries, (line, words) in enumerate(lines, 1):
         if entries > stored[0]:
-            raise InputError(f"line {line}: more entries than the {stored[0]:,} declared")
+            raise InputError(f"line {line}: more entries than the {stored[0]:,} declared{hint}")
         if dense:
             if len(words) != 1 + ("complex" in kind):
                 raise InputError(f"line {line}: expected one value on each line")
             words = next(places) + words
         if len(words) < width:
             raise InputError(f"line {line}: the entry is incomplete")
-        row, column = vertex_number(words[0], rows, line), vertex_number(words[1], columns, line)
+        try:
+            row, column = (
+                vertex_number(words[0], rows, line),
+                vertex_number(words[1], columns, line),
+            )
+        except InputError as error:
+            raise InputError(f"{error}{hint}") from None
         value = words[2] if len(words) > 2 else None
         if (
             value is not None

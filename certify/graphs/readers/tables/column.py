@@ -2,11 +2,12 @@
 
 import re
 from functools import cached_property
+from itertools import pairwise
 
 from certify.graphs.readers.naming import MISSING, whole_digits
 from certify.graphs.readers.numerals import is_count, is_date, is_number
 from certify.graphs.readers.rows import Row
-from certify.graphs.readers.tables.vocabulary import is_default, meaning, pattern
+from certify.graphs.readers.tables.vocabulary import is_dating, is_default, meaning, pattern
 
 # Unix time from 1979 to 2039 in seconds or finer units, 20240131 with or without a time, a year.
 _TIMESTAMP = re.compile(
@@ -95,6 +96,24 @@ class Column:
         if self.name == "X":  # R's name for them, once read and written again
             return self.index == 0 and self.counts_rows
         return self.meaning == "label" and _ROW_NAMES.fullmatch(self.name) is not None
+
+    @property
+    def may_hold_vertices(self) -> bool:
+        """Whether neither its name nor its cells say otherwise, and it does not label the rows."""
+        if self.meaning in ("time", "value", "detail") or not self.cells:
+            return False
+        is_label = self.meaning == "label" and (self.is_distinct or self.restarts_count)
+        return not (is_label or self.has_dates or self.has_fractions or self.is_flag)
+
+    @property
+    def restarts_count(self) -> bool:
+        """Whether most cells count on from the one above, as the labels of joined frames do."""
+        steps = (is_count(a) and b == str(int(a) + 1) for a, b in pairwise(self.cells))
+        return 2 * sum(steps) >= len(self.cells)
+
+    @property
+    def dates_records(self) -> bool:
+        return self.has_dates or self.has_timestamps() or (self.is_named and is_dating(self.name))
 
     def has_timestamps(self, shortest: int = 4) -> bool:
         """Whether most cells look like times. A round number such as 1000000000 does not."""

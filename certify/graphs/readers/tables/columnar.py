@@ -2,14 +2,13 @@
 
 import json
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import timedelta
-from itertools import count, islice, repeat
 from typing import Any, BinaryIO
 
 from certify.graphs.readers.collector import Collector
 from certify.graphs.readers.packing import require_unpacked_within_limit
-from certify.graphs.readers.rows import Row
+from certify.graphs.readers.rows import Grid
 from certify.graphs.readers.tables import frame_library
 from certify.graphs.readers.tables.shape import read_table
 from certify.graphs.readers.tables.table import SAMPLE_CELLS, SAMPLE_ROWS, Comments, Table
@@ -80,17 +79,17 @@ def _read(kind: str, names: list[str], height: int, slices: Slices, graph: Colle
     size = max(50, min(SAMPLE_ROWS, SAMPLE_CELLS // len(names)))
     first = [[cell.strip() for cell in row] for row in zip(*next(slices(every, size)), strict=True)]
 
-    def rest(columns: Collection[int] | None) -> Iterator[Row]:
-        wanted = sorted(set(every if columns is None else columns))
-        return islice(zip(count(1), rows(wanted), strict=False), len(first), None)
-
-    def rows(wanted: list[int]) -> Iterator[list[str]]:
-        for found in slices(wanted, max(50, _SLICE * 4 // len(wanted))):
-            cells: dict[int, Iterable[str]] = dict(zip(wanted, found, strict=True))
-            yield from map(
-                list, zip(*(cells.get(index, repeat("")) for index in every), strict=False)
+    def rest(columns: Collection[int] | None) -> Iterator[Grid]:
+        wanted, done = sorted(set(every if columns is None else columns)), 0
+        for found in slices(wanted, max(50, _SLICE // len(wanted))):
+            lines, cells = (
+                range(done + 1, done + 1 + len(found[0])),
+                dict(zip(wanted, found, strict=True)),
             )
-            stage.advance(len(found[0]))
+            blank, sampled = [""] * len(lines), max(0, len(first) - done)
+            yield Grid(lines[sampled:], [cells.get(index, blank)[sampled:] for index in every])
+            done += len(lines)
+            stage.advance(len(lines))
 
     header = ["" if name.startswith("__index_level_") else name.strip() for name in names]
     sample = [(0, header), *enumerate(first, 1)]

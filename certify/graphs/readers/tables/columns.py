@@ -51,6 +51,7 @@ def choose_columns(
         has_words = not delimited and not any(names)
         has_times = time is not None or any(column.has_dates for column in columns)
         pair = _by_names(ends) or _by_cells(ends, line, has_words, has_times, options)
+        _require_likeliest(pair, free, line)
         tail, head = (column.index for column in pair)
     date, clock, busy = times
     for when in (date, clock):
@@ -107,9 +108,26 @@ def _possible_ends(columns: list[Column], line: int) -> list[Column]:
         return ends
     cause = "a record needs two vertices"
     if odd := next(filter(objection, columns), None):
-        raise Doubt(line, f"{cause}, and {odd} holds {objection(odd)}")
-    marks = [m for m in ":~" if ends and all(cell.count(m) == 1 for cell in ends[0].cells)]
+        hints = [_pick(columns)] * (len(columns) > 2 and not columns[0].is_punctuation)
+        raise Doubt(line, f"{cause}, and {odd} holds {objection(odd)}", *hints)
+    marks = [m for m in ":~^" if ends and all(m in cell for cell in ends[0].cells)]
     raise Doubt(line, cause, *(Hint(f"pass --separator '{mark}'", {}) for mark in marks))
+
+
+def _pick(columns: list[Column]) -> Hint:
+    names = [column.name or column.key for column in columns]
+    listed = shown(names, 12) if columns[0].is_named else "from 1"
+    return Hint(f"pick the pair with --columns A,B ({listed})", {})
+
+
+def _require_likeliest(pair: Pair, columns: list[Column], line: int) -> None:
+    """Refuse mere numbers as an end, if that passes over a column that repeats as ends do."""
+    first, second = pair
+    are_known = couple(first.name, second.name) or first.overlap(second)
+    if not are_known and any(end.is_numeric and end.meaning != "party" for end in pair):
+        for other in columns[: columns.index(first)]:
+            if other.may_hold_vertices and 2 * len(other.values) <= len(other.cells):
+                raise Doubt(line, f"{other} repeats, so it may hold an end", _pick(columns))
 
 
 def _by_names(columns: list[Column]) -> Pair | None:
@@ -171,8 +189,7 @@ def _by_cells(
             keys = tuple(column.key for column in likely)
             text = f"if these hold the pair pass --columns {','.join(keys)}"
             return Doubt(line, cause, Hint(text, {"columns": keys}))
-        listed = shown([column.name for column in columns], 12) if first.is_named else "from 1"
-        return Doubt(line, cause, Hint(f"pick the pair with --columns A,B ({listed})", {}))
+        return Doubt(line, cause, _pick(columns))
 
     # The widest edge list is KONECT's: two vertices, a rate and a time.
     are_details = not first.is_named and len(more) < 2 and third.is_numeric
@@ -181,8 +198,8 @@ def _by_cells(
     )
     if is_labelled and all(c.is_numeric for c in more) and (first.is_whole or not has_words):
         return second, third
-    if not (second.is_numeric or second.overlap(first)) and first.overlap(third) and not more:
-        is_link = len(second.values) == 1 or not third.is_numeric
+    if first.overlap(third) and not (first.overlap(second) or more):
+        is_link = not third.is_numeric or (len(second.values) == 1 and not second.is_numeric)
         if is_link and (not has_words or all(map(str.islower, second.values))):
             raise doubt(f"{second} lies between like names, as in SIF", first, third)
     if not third.is_numeric and not options.ignores_rates:

@@ -11,7 +11,7 @@ from certify.graphs.readers.rows import Row
 from certify.graphs.readers.tables.column import Column
 from certify.graphs.readers.tables.columns import choose_columns
 from certify.graphs.readers.tables.edge_list import EdgeList
-from certify.graphs.readers.tables.header import column_key, may_be_positions, recurs
+from certify.graphs.readers.tables.header import column_key, may_be_positions, named_pair, recurs
 from certify.graphs.readers.tables.sizes import require_one_table
 from certify.graphs.readers.tables.table import (
     Doubt,
@@ -23,7 +23,7 @@ from certify.graphs.readers.tables.table import (
     usual_width,
 )
 from certify.graphs.readers.tables.top import find_top
-from certify.graphs.readers.tables.vocabulary import couple, is_default, is_family
+from certify.graphs.readers.tables.vocabulary import couple, is_default, is_family, words_of
 
 _LIST_MARK = re.compile("[,;|]")
 
@@ -49,8 +49,11 @@ def find_edge_list(table: Table, options: ReadOptions, time: str | None) -> Edge
     if options.format != "edges":
         _require_single_names(tail, head, records[0][0])
         _require_single_names(head, tail, records[0][0])
-    are_peers = couple(tail.name, head.name) == "peers" or is_family([tail.name, head.name])
-    may_be_sides = tail.is_named and tail.is_whole and head.is_whole and not are_peers
+    unused = [c for c in columns if c.cells and c.index not in chosen]
+    is_declared = table.is_graph or table.is_konect or top.sizes
+    may_be_sides = tail.is_whole and head.is_whole and not (is_declared or _are_peers(tail, head))
+    is_told = options.columns or named_pair([tail.name, head.name])
+    is_contest = {*words_of(tail.name), *words_of(head.name)} >= {"home", "away"}
     seconds = (fields[1] for _, fields in table.sample if len(fields) == width)
     shape = EdgeList(
         start=top.start,
@@ -63,6 +66,8 @@ def find_edge_list(table: Table, options: ReadOptions, time: str | None) -> Edge
         has_hashtags=not columns[0].is_numeric and any(map(table.comments.is_marked, seconds)),
         repeats_header=bool(header_line) and not recurs(names, rows, chosen[:2]),
         is_undirected=any(map(_says_undirected, columns)),
+        has_events=is_contest or any(column.dates_records for column in unused),
+        rivals=[str(column) for column in unused if column.may_hold_vertices and not is_told],
         roles=f"{tail} and {head}" if may_be_sides else None,
         notes=top.notes,
     )
@@ -73,9 +78,19 @@ def find_edge_list(table: Table, options: ReadOptions, time: str | None) -> Edge
         shape.notes.append(f"{table.place} {line} is read as a record (see --header)")
     if not tail.is_named and _may_be_row_numbers(columns, shape) and not options.columns:
         shape.notes.append(f"{tail} counts the rows, and is read as vertices (see --columns)")
-    unused = [c for c in columns if c.cells and c.index not in chosen]
+    if shape.has_events and chosen.rate == 2 and not (is_declared or top.header or options.rate):
+        shape.notes.append("column 3 is read as the rate; if it is a score pass --rate none")
     shape.notes += _unused_notes(unused, shape, options)
     return shape
+
+
+def _are_peers(tail: Column, head: Column) -> bool:
+    """Whether two columns of ids show by their names, or by one order throughout, a single set."""
+    if tail.is_named:
+        return couple(tail.name, head.name) == "peers" or is_family([tail.name, head.name])
+    return (
+        len({(len(a), a) < (len(b), b) for a, b in zip(tail.cells, head.cells, strict=False)}) < 2
+    )
 
 
 def _require_even(table: Table, rows: list[Row], options: ReadOptions, time: str | None) -> None:

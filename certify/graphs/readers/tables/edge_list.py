@@ -1,14 +1,14 @@
 """Tables with one record in each row."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain
 from operator import itemgetter
 
 from certify.graphs.readers.collector import Batch, Collector
 from certify.graphs.readers.numerals import is_number, is_value
-from certify.graphs.readers.rows import Row
+from certify.graphs.readers.rows import Grid, Row
 from certify.graphs.readers.tables.columns import Columns
 from certify.graphs.readers.tables.sizes import require_no_sizes, require_sizes_fit
 from certify.graphs.readers.tables.table import (
@@ -20,7 +20,6 @@ from certify.graphs.readers.tables.table import (
 )
 from certify.support.errors import InputError
 
-_BATCH_ROWS = 128  # more would outlive the garbage collector's youngest generation
 _BATCH_RECORDS = 8192
 _NOT_RECORDS = (
     (is_rule, "ruled lines and counts of rows skipped"),
@@ -41,8 +40,14 @@ class EdgeList:
     has_hashtags: bool = False  # as names, though they start like comments
     repeats_header: bool = False  # whether a row like the header would be one, not a record
     is_undirected: bool = False
+    has_events: bool = False
+    rivals: list[str] = field(default_factory=list)  # columns that a guess at the pair passed over
     roles: str | None = None
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def wanted(self) -> list[int]:
+        return [column for column in self.columns if column is not None]
 
     def label(self, column: int) -> str:
         return f"column {self.names[column]!r}" if self.names[column] else f"column {column + 1}"
@@ -54,23 +59,25 @@ class EdgeList:
             if column is not None and role in ("rate", "weight", "time"):
                 graph.used[role] = self.label(column)
         graph.directed &= not self.is_undirected
-        graph.roles = self.roles
-        records = 0
+        graph.roles, graph.has_events = self.roles, self.has_events
         for batch in self._batches(table, graph):
-            records += len(batch.lines)
             graph.add_batch(batch)
+        tail, head = map(self.label, self.columns[:2])
+        if self.rivals and (dropped := graph.offered - graph.kept) > max(2, graph.offered / 3):
+            raise InputError(
+                f"{tail} and {head} make no pair in {dropped:,} of {graph.offered:,} rows; pick "
+                f"the pair with --columns A,B (there is also {', '.join(self.rivals[:6])})"
+            )
         if self.sizes:
-            require_sizes_fit(self.sizes, table, graph, records)
+            require_sizes_fit(self.sizes, table, graph)
         elif not self.header_line:
-            require_no_sizes(self.first, table, graph, records)
+            require_no_sizes(self.first, table, graph)
         kind = f"header on {table.place} {self.header_line}" if self.header_line else "edge list"
         kind = "table" if table.has_names else f"table, {kind}" if self.header_line else kind
-        tail, head = map(self.label, self.columns[:2])
         return f"{table.kind} {kind}, pairs from {tail} and {head}"
 
     def _batches(self, table: Table, graph: Collector) -> Iterator[Batch]:
-        wanted = [column for column in self.columns if column is not None]
-        rows = table.rows_from(self.start, wanted)
+        wanted = self.wanted
         # A row that starts like this, or blank, needs a closer look.
         starts = re.escape(table.comments.marks + "/`")
         suspect = re.compile(
@@ -78,28 +85,34 @@ class EdgeList:
         )
         lines: list[int] = []
         cells: dict[int, list[str]] = {column: [] for column in wanted}
-        while True:
-            if chunk := list(islice(rows, _BATCH_ROWS)):
-                body = list(map(itemgetter(1), chunk))
-                if (
-                    set(map(len, body)) != {len(self.names)}
-                    or suspect.search("\n".join(["", *map(itemgetter(0), body), ""]))
-                    or (self.repeats_header and self.names in body)
-                ):
-                    chunk = list(self._records(chunk, table, graph, suspect))
-                    body = list(map(itemgetter(1), chunk))
-                lines += map(itemgetter(0), chunk)
+        for block in chain(table.blocks_from(self.start, wanted), [None]):
+            if isinstance(block, Grid) and self._is_plain(block, suspect, table):
+                lines += block.lines
                 for column, found in cells.items():
-                    found += map(itemgetter(column), body)
-                if len(lines) < _BATCH_RECORDS:
-                    continue
-            elif not lines:
-                return
+                    found += block.columns[column]
+            elif block and (rows := list(self._records(block, table, graph, suspect))):
+                lines += map(itemgetter(0), rows)
+                for column, found in cells.items():
+                    found += [fields[column] for _, fields in rows]
+            if len(lines) < (1 if block is None else _BATCH_RECORDS):
+                continue
             yield Batch._make([lines, *(cells.get(-1 if c is None else c) for c in self.columns)])
             lines, cells = [], {column: [] for column in wanted}
 
+    def _is_plain(self, grid: Grid, suspect: re.Pattern[str], table: Table) -> bool:
+        """Whether every row is a record as it stands."""
+        if len(grid.columns) != len(self.names):
+            return False
+        tails = "\n".join(["", *grid.columns[self.columns.tail], ""])
+        if table.has_names:  # so the other columns may not have been read
+            return "\n\n" not in tails
+        if self.repeats_header and f"{self.names[self.columns.tail]}\n" in tails:
+            return False
+        firsts = "\n".join(["", *grid.columns[0], ""]) if self.columns.tail else tails
+        return not suspect.search(firsts)
+
     def _records(
-        self, rows: Sequence[Row], table: Table, graph: Collector, suspect: re.Pattern[str]
+        self, rows: Iterable[Row], table: Table, graph: Collector, suspect: re.Pattern[str]
     ) -> Iterator[Row]:
         for line, fields in filter(itemgetter(1), rows):
             if len(fields) != len(self.names) or suspect.match(f"\n{fields[0]}\n"):
@@ -108,7 +121,7 @@ class EdgeList:
                         graph.counts[what] += 1
                     continue
                 fields = self._fit(line, fields, table, graph)
-            if self.repeats_header and fields == self.names:
+            if self.repeats_header and [*map(str.strip, fields)] == self.names:
                 graph.counts["repeats of the header skipped"] += 1
             else:
                 yield line, fields
@@ -137,11 +150,10 @@ class EdgeList:
     def _fit(self, line: int, fields: list[str], table: Table, graph: Collector) -> list[str]:
         """A row at the table's width, if what it lacks or has in excess cannot matter."""
         width, options = len(self.names), graph.options
-        needed = max(column for column in self.columns if column is not None) + 1
         extras = [cell for cell in map(str.strip, fields[width:]) if cell]
         are_values = options.ignores_rates and all(map(is_value, extras))
         may_drop = not self.header_line and (options.columns or are_values)
-        if len(fields) < needed or (extras and not may_drop):
+        if len(fields) <= max(self.wanted) or (extras and not may_drop):
             cause = table.ragged((line, fields), self.header_line or self.first[0], width)
             raise InputError(f"{cause}; {table.quoting_advice if extras else 'complete it'}")
         if extras:

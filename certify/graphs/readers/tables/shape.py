@@ -5,6 +5,7 @@ records. A doubt is a refusal, which offers only the flags that are seen to sett
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from certify.graphs.readers.collector import Collector
@@ -15,11 +16,18 @@ from certify.graphs.readers.tables.edge_list import EdgeList
 from certify.graphs.readers.tables.matrix import Matrix
 from certify.graphs.readers.tables.matrix_evidence import find_matrix
 from certify.graphs.readers.tables.neighbours import AsLists, Neighbours
-from certify.graphs.readers.tables.table import Doubt, Hint, Table
-from certify.support.errors import InputError
+from certify.graphs.readers.tables.table import Doubt, Hint, Table, shown
+from certify.support.errors import InputError, unknown
 
 Shape = EdgeList | Matrix | Neighbours
-_OPEN = (None, "csv", "tsv", "xlsx", "parquet")  # values of options that leave the shape open
+_OPEN = (
+    None,
+    "csv",
+    "tsv",
+    "xlsx",
+    "parquet",
+    "json",
+)  # values of options that leave the shape open
 
 
 def read_table(table: Table, graph: Collector) -> str:
@@ -27,9 +35,37 @@ def read_table(table: Table, graph: Collector) -> str:
     shape = decide_shape(table, graph.options, graph.time)
     graph.place = table.place
     graph.notes += shape.notes
-    if not isinstance(shape, Matrix):
+    if not (isinstance(shape, Matrix) or table.is_graph):
         graph.name_by(_naming(table, shape, graph))
     return shape.read(table, graph)
+
+
+def choose_table(
+    names: list[str], visible: list[str], table_of: Callable[[str], Table], graph: Collector
+) -> tuple[str, Table]:
+    """Of a file's tables, the one asked for, or else the only visible one of the right kind."""
+    options = graph.options
+    if options.sheet is not None:
+        numbered = {str(number): name for number, name in enumerate(names, 1)}
+        known = numbered | {name.casefold(): name for name in names}
+        if (chosen := known.get(options.sheet.casefold())) is None:
+            raise unknown("sheet", options.sheet, filter(str.isprintable, names))
+        return chosen, table_of(chosen)
+    tables = {name: table for name in visible if (table := table_of(name)).content}
+    if not tables:
+        raise InputError("the graph is empty: no visible table has any values")
+    # A page of remarks has a single column.
+    fit = [name for name, t in tables.items() if any(sum(map(bool, f)) > 1 for _, f in t.content)]
+    if graph.time is not None or options.columns:
+        fit = [name for name in fit if _is_readable(tables[name], options, graph.time)] or fit
+    if len(fit) > 1:
+        raise InputError(
+            f"the file has {len(fit)} tables; pick one with --sheet NAME ({shown(fit, 12)})"
+        )
+    chosen = (fit or list(tables))[0]
+    if others := [name for name in tables if name != chosen]:
+        graph.notes.append(f"sheets not read: {shown(others, 6)} (see --sheet)")
+    return chosen, tables[chosen]
 
 
 def decide_shape(table: Table, options: ReadOptions, time: str | None = None) -> Shape:
@@ -43,11 +79,11 @@ def decide_shape(table: Table, options: ReadOptions, time: str | None = None) ->
 
 
 def _decide(table: Table, options: ReadOptions, time: str | None) -> Shape:
-    if not table.content:
+    if len(table.content) <= table.has_names:
         raise InputError("the graph is empty: the table has no records")
     if time is not None and options.format in ("matrix", "adjlist"):
         raise InputError("a log has a record in each row, so it is no matrix or adjacency list")
-    if time is not None or options.format == "edges" or table.is_konect:
+    if time is not None or options.format == "edges" or table.is_konect or table.is_graph:
         return find_edge_list(table, options, time)
     lists = AsLists(table, options)
     if options.format == "adjlist":
@@ -70,11 +106,16 @@ def _settles(hint: Hint, table: Table, options: ReadOptions, time: str | None) -
         return True
     if any(getattr(options, name) not in _OPEN for name in hint.changes):
         return False  # it has been chosen already
-    changed = replace(options, **hint.changes)
+    return _is_readable(table, replace(options, **hint.changes), time, after_hints=True)
+
+
+def _is_readable(
+    table: Table, options: ReadOptions, time: str | None, after_hints: bool = False
+) -> bool:
     try:
-        _decide(table, changed, time)
+        _decide(table, options, time)
     except Doubt as doubt:
-        return any(_settles(further, table, changed, time) for further in doubt.hints)
+        return after_hints and any(_settles(hint, table, options, time) for hint in doubt.hints)
     except InputError:
         return False
     return True
@@ -89,19 +130,19 @@ def _naming(table: Table, shape: EdgeList | Neighbours, graph: Collector) -> Nam
     else:
         sides = [{name for vertex, others in map(shape.split, rows) for name in (vertex, *others)}]
     names = [side.difference(naming.missing, [""]) for side in sides]
-    around = [
-        found or set().union(*names)
-        for found, side in zip(names, sides, strict=True)
-        if "NA" in side
-    ]
-    if graph.options.missing is None and all(map(_are_codes, around or names)):
-        naming = replace(naming, missing=tuple(word for word in naming.missing if word != "NA"))
-        if around:
-            graph.notes.append("NA stands among two-letter codes, so it is a name (see --missing)")
+    for code in ("NA", "NAN") if graph.options.missing is None else ():  # Namibia, Nadi's airport
+        pairs = zip(names, sides, strict=True)
+        around = [found or set().union(*names) for found, side in pairs if code in side]
+        if all(_are_codes(found, len(code)) for found in around or names):
+            naming = replace(naming, missing=tuple(word for word in naming.missing if word != code))
+            if around:
+                graph.notes.append(
+                    f"{code} stands among like codes, so it is a name (see --missing)"
+                )
     are_numbers = all(name.isdecimal() or whole_digits(name) for found in names for name in found)
     return replace(naming, numbers=are_numbers)
 
 
-def _are_codes(names: set[str]) -> bool:
-    codes = sum(re.fullmatch("[A-Z]{2}", name) is not None for name in names)
+def _are_codes(names: set[str], length: int) -> bool:
+    codes = sum(re.fullmatch("[A-Z]" * length, name) is not None for name in names)
     return 5 * codes >= 4 * len(names) > 0

@@ -41,8 +41,8 @@ def require_one_table(table: Table, rows: list[Row]) -> None:
             raise Doubt(blocks[2][0][0], f"{cause}; remove it")
 
 
-def require_sizes_fit(row: Row, table: Table, graph: Collector, records: int) -> None:
-    line, fields = row
+def require_sizes_fit(row: Row, table: Table, graph: Collector) -> None:
+    (line, fields), records = row, graph.offered
     sizes, vertices = [int(cell) for cell in fields if cell], len(graph.tails.names)
     if _gives_size(sizes, records, vertices):
         return
@@ -55,10 +55,10 @@ def require_sizes_fit(row: Row, table: Table, graph: Collector, records: int) ->
     )
 
 
-def require_no_sizes(first: Row, table: Table, graph: Collector, records: int) -> None:
+def require_no_sizes(first: Row, table: Table, graph: Collector) -> None:
     """Refuse a first record that counts the others, unless the options settle what it is."""
     line, fields = first
-    options, edges = graph.options, records - 1
+    options, edges = graph.options, graph.offered - 1
     is_settled = options.header is not None or options.skip or options.columns or graph.time
     if is_settled or table.has_names or not all(map(is_count, filter(None, fields))):
         return

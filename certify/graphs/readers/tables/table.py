@@ -6,12 +6,13 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from certify.graphs.readers.naming import MISSING, whole_digits
 from certify.graphs.readers.numerals import is_number
 from certify.graphs.readers.options import ReadOptions
-from certify.graphs.readers.rows import Row
+from certify.graphs.readers.rows import Block, Row, as_block
 from certify.support.errors import InputError
 from certify.support.terminal import plural
 
@@ -61,27 +62,28 @@ class Table:
 
     kind: str
     sample: list[Row]
-    rest: Callable[[Collection[int] | None], Iterator[Row]]
+    rest: Callable[[Collection[int] | None], Iterator[Block]]
     is_whole: bool  # whether the sample has every row
     comments: Comments
     separator: str | None = None  # of text
     has_names: bool = False  # whether the source itself says that its first row is a header
     is_quoted: bool = False  # whether text starts with a quotation mark, as R's does
     is_konect: bool = False
+    is_graph: bool = False  # whether the source declares its rows to be edges, and its vertices
 
     @classmethod
-    def of(cls, kind: str, rows: Iterator[Row], options: ReadOptions, **facts: Any) -> "Table":
+    def of(cls, kind: str, blocks: Iterator[Block], options: ReadOptions, **facts: Any) -> "Table":
         comments = Comments(options.comments)
         sample, filled, cells = [], 0, 0
-        for line, fields in rows:
-            sample.append((line, fields := [*map(str.strip, fields)]))
-            if not fields:
-                sample.pop()
-            elif filled or not comments.is_marked(fields[0]):
-                filled, cells = filled + 1, cells + len(fields)
+        for rows in map(iter, blocks):
+            for line, fields in filter(itemgetter(1), rows):
+                sample.append((line, fields := [*map(str.strip, fields)]))
+                if filled or not comments.is_marked(fields[0]):
+                    filled, cells = filled + 1, cells + len(fields)
                 if filled > SAMPLE_ROWS or (cells > SAMPLE_CELLS and filled > _FEWEST_ROWS):
-                    return cls(kind, sample, lambda _: rows, False, comments, **facts)
-        return cls(kind, sample, lambda _: rows, True, comments, **facts)
+                    rest = chain([as_block(rows)], blocks)
+                    return cls(kind, sample, lambda _: rest, False, comments, **facts)  # noqa: B023
+        return cls(kind, sample, lambda _: blocks, True, comments, **facts)
 
     @property
     def is_delimited(self) -> bool:
@@ -112,8 +114,11 @@ class Table:
     def is_aside(self, fields: list[str]) -> bool:
         return self.comments.is_marked(fields[0]) or is_rule(fields)
 
-    def rows_from(self, line: int, columns: Collection[int] | None = None) -> Iterator[Row]:
-        return chain([row for row in self.sample if row[0] >= line], self.rest(columns))
+    def blocks_from(self, line: int, columns: Collection[int] | None = None) -> Iterator[Block]:
+        return chain([as_block(row for row in self.sample if row[0] >= line)], self.rest(columns))
+
+    def rows_from(self, line: int) -> Iterator[Row]:
+        return chain.from_iterable(self.blocks_from(line))
 
 
 def is_rule(fields: list[str]) -> bool:

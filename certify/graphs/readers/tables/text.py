@@ -1,15 +1,17 @@
 """Text as a table: edge lists, CSV and TSV."""
 
+import io
 import re
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, count, islice
 
 from certify.graphs.readers.collector import Collector
 from certify.graphs.readers.options import SEPARATORS
-from certify.graphs.readers.rows import find_separator, split_rows
+from certify.graphs.readers.rows import find_separator
 from certify.graphs.readers.tables.shape import read_table
+from certify.graphs.readers.tables.splitting import Splitter
 from certify.graphs.readers.tables.table import SAMPLE_ROWS, Comments, Table, is_rule
 from certify.support.errors import InputError
 from certify.support.text import Text
@@ -24,7 +26,10 @@ _WITH_COLON = re.compile(r"\s*([^:,;\t]*[^:,;\s])(?: ?:| ->| →)(?:\s+(.*?))?\s
 
 def read(text: Text, graph: Collector) -> str:
     options, comments = graph.options, Comments(graph.options.comments)
-    lines: Iterator[str] = islice(text.lines(), options.skip, None)
+    blocks, unread = text.blocks(), io.StringIO()
+    lines = islice(
+        chain.from_iterable((unread := io.StringIO(b)) for b in blocks), options.skip, None
+    )
     separator = options.separator_character or ("\t" if options.format == "tsv" else None)
     preamble: deque[str] = deque(maxlen=SAMPLE_ROWS)  # comments and blank lines above the rows
     for above, line in enumerate(lines, options.skip):  # noqa: B007
@@ -42,12 +47,15 @@ def read(text: Text, graph: Collector) -> str:
     content = [
         c for c in start if c.strip() and not comments.is_marked(c) and not is_rule([c.strip()])
     ]
-    lines, first_line = chain(preamble, start, lines), above + 1 - len(preamble)
+    texts: Iterator[str] = chain(["".join([*preamble, *start, unread.read()])], blocks)
+    first_line = above + 1 - len(preamble)
     is_open = not (separator or options.columns or options.format == "edges")
     if has_colons := is_open and _are_lists_with_colons(content):
         graph.options = replace(options, format="adjlist", header=False)
         has_commas = any("," in line for line in content)
-        lines, separator = _with_tabs(enumerate(lines, first_line), has_commas, comments), "\t"
+        numbered = count(first_line)
+        texts = ("".join(_with_tabs(block, numbered, has_commas, comments)) for block in texts)
+        separator = "\t"
     separator = separator or find_separator(content)
     for numbers in graph.numbers.values():  # semicolons come with locales that write 1.200,5
         numbers.trusts_point = separator != ";"
@@ -56,15 +64,18 @@ def read(text: Text, graph: Collector) -> str:
     graph.directed = not (konect and konect[1] == "sym")
 
     name = next((name for name, mark in SEPARATORS.items() if mark == separator), repr(separator))
+    widths = Counter(row.count(separator) + 1 for row in content if separator in row)
+    splitter = Splitter(separator, options.quotes, max(widths, key=widths.__getitem__, default=0))
     table = Table.of(
         "plain-text" if has_colons else f"{name.replace('space', 'whitespace')}-separated",
-        split_rows(lines, separator, first_line),
+        splitter.blocks(texts, first_line),
         options,
         separator=separator,
         is_quoted=line.startswith('"'),
         is_konect=konect is not None,
     )
     reading = read_table(table, graph)
+    graph.notes += splitter.notes.values()
     if options.skip:
         graph.notes.append(f"skipped the lines above line {options.skip + 1}")
     declared = _DECLARED_EDGES.search("".join(preamble))
@@ -88,9 +99,9 @@ def _are_lists_with_colons(lines: list[str]) -> bool:
 
 
 def _with_tabs(
-    lines: Iterator[tuple[int, str]], has_commas: bool, comments: Comments
+    block: str, lines: Iterator[int], has_commas: bool, comments: Comments
 ) -> Iterator[str]:
-    for line, content in lines:
+    for content, line in zip(io.StringIO(block), lines, strict=False):
         if not content.strip() or comments.is_marked(content):
             yield "\n"
         elif match := _WITH_COLON.fullmatch(content):

@@ -116,6 +116,12 @@ def is_column_word(name: str) -> bool:
     return len("".join(words)) > 1 and (all(known) or is_snake)
 
 
+def is_dating(name: str) -> bool:
+    """Whether the name says when something happened. A column named time may say how long."""
+    is_length = not {"time", "hour", "zeit"}.isdisjoint(words_of(name))
+    return name == "start" or (meaning(name) == "time" and not is_length)
+
+
 def lists_neighbours(name: str) -> bool:
     """Whether the name is like mentees, or choice 2."""
     is_plural = name.lower().endswith("s") and meaning(name) == "party"
