@@ -24,7 +24,7 @@ def table(header, rows):
         ),
         (
             table(
-                "word,cap,firm",
+                "word,cap,dept",
                 ((WORDS[n % 4], "NA" if n % 4 else 90 + n, n // 4) for n in range(16)),
             ),
             "12 of 16",

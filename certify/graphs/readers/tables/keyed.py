@@ -1,7 +1,7 @@
 """Records that name their fields, as JSON's and GEXF's do, as a table."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
@@ -13,7 +13,7 @@ from certify.graphs.readers.tables.shape import read_table
 from certify.graphs.readers.tables.table import SAMPLE_ROWS, Table
 from certify.support.errors import InputError
 
-Record = Mapping[str, Any]
+Record = dict[str, Any]
 
 
 def keyed_table(kind: str, records: Iterable[Record], graph: Collector) -> Table:
