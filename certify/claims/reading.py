@@ -82,6 +82,7 @@ class ClaimFile:
     files: set[Path] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)  # how the files were read
     seconds: int = MAX_PARSE_SECONDS  # for reading one claim
+    has_coq_proofs: bool = False  # whether each claim's `formal` is known to prove it
 
     def in_dependency_order(self, only: str | None = None) -> list[Claim]:
         """All claims, or `only` one and those it rests on, each after its dependencies."""

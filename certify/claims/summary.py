@@ -20,23 +20,54 @@ class Part(NamedTuple):
 
 def summary(verdicts: Verdicts) -> list[Part]:
     """The paper's theorems, then its errata, then the other headlines, as far as there are any."""
-    paper, errata, others = (
-        [result for result in verdicts.results.values() if result.claim.role == role]
-        for role in ("paper", "erratum", "")
-    )
-    parts = [Part("paper", _of_paper(paper), _headlines(paper))] if paper else []
+    paper, errata, others = (_with_role(verdicts, role) for role in ("paper", "erratum", ""))
+    parts = [Part("paper", _of_paper(verdicts), _headlines(paper))] if paper else []
     parts += [Part("erratum", _of_errata(errata, paper), _headlines(errata))] if errata else []
     if _headlines(others):
         parts.append(Part("", "Beyond the paper:" if paper else "Results:", _headlines(others)))
     return parts
 
 
-def basis(result: ClaimResult) -> str:
-    """What a result rests on."""
-    count, claim = len(result.assumes), result.claim
-    text = f"{claim.id}, assuming {_counted(count, 'claim') if count else 'nothing'}"
-    text += f": {', '.join(result.assumes)}" if count else ""
-    return text + (f". In Coq, with no assumed lemma: {claim.formal}" if claim.formal else "")
+def label(result: ClaimResult) -> str:
+    """A headline's status in one word. Only its numbers are proved if it rests on an argument."""
+    if not result.as_expected:
+        return result.verdict
+    return {"coq": "proved", "checker": "proved", "paper": "argued"}.get(result.status, "refuted")
+
+
+def status(result: ClaimResult) -> str:
+    """The strongest thing known of a result."""
+    if result.status == "coq":
+        return f"proved in Coq, as {result.claim.formal}"
+    if result.status == "checker":
+        return "proved by the checker"
+    if result.status != "paper":
+        return result.verdict
+    names = ", ".join(c.id + f" ({c.source})" * bool(c.source) for c in result.argued)
+    rest = "; the checker proves the rest" * (result.verdict == "proved")
+    return f"rests on the {plural('argument', len(result.argued))} on paper for {names}{rest}"
+
+
+def own_route(verdicts: Verdicts) -> str:
+    """What goes with the paper's claims, step by step."""
+    paper = _with_role(verdicts, "paper")
+    if not (assumed := [result for result in paper if result.verdict == "assumed"]):
+        return ""
+    text = f"The paper's own route to its theorems has {_counted(len(assumed), 'lemma')} that the "
+    text += "checker assumes."
+    if in_coq := sum(result.is_in_coq for result in assumed):
+        text += f" Coq proves {in_coq} of them."
+    return text
+
+
+def conclusion(verdicts: Verdicts) -> str:
+    """The verdict on the paper, if there is one."""
+    paper = _with_role(verdicts, "paper")
+    if surprises := _surprises(paper):
+        return f"THE PAPER'S THEOREMS ARE NOT CONFIRMED. These did not come out: {surprises}."
+    if argued := {claim.id for result in _headlines(paper) or paper for claim in result.argued}:
+        return f"The paper's theorems hold, given {_counted(len(argued), 'argument')} on paper."
+    return "The paper's theorems hold." if paper else ""
 
 
 def tally(verdicts: Verdicts) -> str:
@@ -54,18 +85,9 @@ def tally(verdicts: Verdicts) -> str:
     return f"{_counted(len(results), 'claim')}: {', '.join(totals)}. {outcome}."
 
 
-def _of_paper(results: list[ClaimResult]) -> str:
-    if surprises := _surprises(results):
-        return f"THE PAPER'S THEOREMS ARE NOT CONFIRMED. These did not come out: {surprises}."
-    assumed = sum(result.verdict == "assumed" for result in results)
-    text = "The paper's theorems hold. Every number in them is proved, by a certificate that the "
-    text += "checker has replayed."
-    if assumed:
-        text += (
-            f" The paper's own route to them also rests on {_counted(assumed, 'lemma')} argued on "
-            "paper, assumed here and not checked."
-        )
-    return text
+def _of_paper(verdicts: Verdicts) -> str:
+    numbers = " Every number in them is proved, by a certificate that the checker has replayed."
+    return conclusion(verdicts) + numbers * (not _surprises(_with_role(verdicts, "paper")))
 
 
 def _of_errata(results: list[ClaimResult], paper: list[ClaimResult]) -> str:
@@ -74,6 +96,10 @@ def _of_errata(results: list[ClaimResult], paper: list[ClaimResult]) -> str:
     count = sum(result.verdict == "refuted" for result in results)
     text = f"Errata: as printed, the paper has {_counted(count, 'false statement')}."
     return text + (" No theorem above rests on one." if paper and not _surprises(paper) else "")
+
+
+def _with_role(verdicts: Verdicts, role: str) -> list[ClaimResult]:
+    return [result for result in verdicts.results.values() if result.claim.role == role]
 
 
 def _headlines(results: list[ClaimResult]) -> list[ClaimResult]:

@@ -34,6 +34,15 @@ class ClaimResult:
     assumes: tuple[str, ...] = ()  # the assumed claims that it rests on, at any distance
     replay: Replay | None = None
     certificate: dict[str, Any] | None = field(default=None, repr=False)
+    is_in_coq: bool = False  # whether the theorem `claim.formal` is known to prove it
+    argued: tuple[Claim, ...] = field(default=(), repr=False)  # what it needs that nothing checks
+
+    @property
+    def status(self) -> str:
+        """The strongest thing known: "coq", "checker", "paper", or else the verdict."""
+        if self.verdict not in ("proved", "assumed"):
+            return self.verdict
+        return "coq" if self.is_in_coq else "paper" if self.argued else "checker"
 
     @property
     def as_expected(self) -> bool:
@@ -65,6 +74,7 @@ class ClaimResult:
             "context": "; ".join(claim.context()),
             "source": claim.source,
             "verdict": self.verdict,
+            "status": self.status,
             "expected": claim.expected,
             "evidence": self.evidence,
             "depends": list(claim.depends),
@@ -150,6 +160,7 @@ def decide(
     for claim, outcome in zip(tracked(claims, "deciding", unit="claims"), outcomes, strict=True):
         if isinstance(outcome, Rejected):
             outcome = ClaimResult(claim, "undecided", "none", str(outcome))
+        outcome = replace(outcome, is_in_coq=book.has_coq_proofs and bool(claim.formal))
         results[claim.id] = _in_context(outcome, [results[name] for name in claim.depends])
     graph_notes = (note for result in results.values() for note in result.claim.notes)
     notes = tuple(dict.fromkeys([*book.notes, *graph_notes]))
@@ -223,4 +234,10 @@ def _in_context(result: ClaimResult, supports: list[ClaimResult]) -> ClaimResult
             return ClaimResult(result.claim, "undecided", "none", result.reason or reason)
     direct = [support.claim.id for support in supports if support.verdict == "assumed"]
     inherited = [name for support in supports for name in support.assumes]
-    return replace(result, assumes=tuple(sorted({*direct, *inherited})))
+    argued = {claim.id: claim for support in supports for claim in support.argued}
+    argued |= {result.claim.id: result.claim} if result.verdict == "assumed" else {}
+    return replace(
+        result,
+        assumes=tuple(sorted({*direct, *inherited})),
+        argued=() if result.is_in_coq else tuple(argued[name] for name in sorted(argued)),
+    )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from certify.checker.collection import CheckReport
 from certify.claims.conditions import describe_context
-from certify.claims.summary import REPLAY_COQ, basis, summary, tally
+from certify.claims.summary import REPLAY_COQ, conclusion, label, own_route, status, summary, tally
 from certify.claims.verdicts import ClaimResult, Verdicts
 from certify.support.rounding import as_fmpq, fixed
 from certify.support.terminal import table, wrapped
@@ -25,17 +25,22 @@ GRADES = (
 
 
 def verdict_lines(verdicts: Verdicts, only_summary: bool = False) -> Iterator[str]:
-    for part in summary(verdicts):
-        yield from (*wrapped(part.text), "")
-        for result in part.results:
-            yield from wrapped(result.claim.headline, INDENT, _label(result))
-            yield from wrapped(basis(result), INDENT)
-        yield from [""] * bool(part.results)
-    if any(result.claim.formal for result in verdicts.results.values()):
-        yield from (*wrapped(REPLAY_COQ), "")
+    """The verdict comes last, where a terminal leaves it in view."""
+    parts = summary(verdicts)
     if not only_summary:
+        yield from (*wrapped(route), "") if (route := own_route(verdicts)) else ()
         yield from _section_lines(verdicts)
         yield from (*wrapped(GRADES), "")
+        yield from ("=" * 7, "Summary", "=" * 7) if parts else ()
+    for part in parts:
+        yield from (*wrapped(part.text), "")
+        for result in part.results:
+            yield from wrapped(result.claim.headline, INDENT, _stressed(label(result), result))
+            yield from wrapped(f"{result.claim.id}: {status(result)}", INDENT)
+        yield from [""] * bool(part.results)
+    if any(result.is_in_coq for result in verdicts.results.values()):
+        yield from (*wrapped(REPLAY_COQ), "")
+    yield from wrapped(conclusion(verdicts)) if len(parts) > 1 else ()
     yield from wrapped(tally(verdicts))
 
 
@@ -51,8 +56,8 @@ def _section_lines(verdicts: Verdicts) -> Iterator[str]:
         yield ""
 
 
-def _label(result: ClaimResult) -> str:
-    return result.verdict if result.as_expected else result.verdict.upper()
+def _stressed(word: str, result: ClaimResult) -> str:
+    return word if result.as_expected else word.upper()
 
 
 def _within_reason(phrase: str) -> str:
@@ -63,7 +68,7 @@ def _within_reason(phrase: str) -> str:
 def claim_lines(result: ClaimResult, in_full: bool = False) -> Iterator[str]:
     claim, figures = result.claim, result.figures(20 if in_full else 12)
     title = f"{claim.id} ({claim.source})" if claim.source else claim.id
-    yield from wrapped(title, INDENT, _label(result))
+    yield from wrapped(title, INDENT, _stressed(result.verdict, result))
     details = [claim.statement]
     details += map(_within_reason, claim.context(brief=not in_full))
     details.append(claim.about)
@@ -77,10 +82,13 @@ def claim_lines(result: ClaimResult, in_full: bool = False) -> Iterator[str]:
     if figures and figures["margin"] != "0":
         evidence += f", margin >= {figures['margin']}"
     details += [evidence, result.reason]
+    if result.status == "coq":
+        details.append(status(result))
+    elif claim.formal:
+        details.append(f"said to be in Coq, which was not run here: {claim.formal}")
     if result.assumes and result.verdict == "proved":
-        details.append(f"assumes {', '.join(result.assumes)}")
-    if claim.formal:
-        details.append(f"in Coq (not run here): {claim.formal}")
+        route = "the route on paper, which Coq does not rely on, " * (result.status == "coq")
+        details.append(f"{route}assumes {', '.join(result.assumes)}")
     if not result.as_expected:
         details.append(f"expected: {claim.expected}")
     for detail in details:
@@ -103,7 +111,7 @@ def tree_lines(verdicts: Verdicts, root: str) -> Iterator[str]:
         for position, child in enumerate(reversed(children)):
             joint, rail = ("`- ", "   ") if position == 0 else ("|- ", "|  ")
             pending.append((child, stem + joint, stem + rail))
-    if verdicts.results[root].claim.formal:
+    if verdicts.results[root].is_in_coq:
         yield from ("", *wrapped(REPLAY_COQ))
 
 

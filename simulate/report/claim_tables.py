@@ -13,18 +13,33 @@ from simulate.report.page import Table
 DOMAINS = {"real": "(-inf, inf)", "positive": "(0, inf)", "nonnegative": "[0, inf)"}
 SHORT = 8  # characters; a definition no longer than this stands beside its statement
 OURS = "Ours, not peer reviewed: "
+STATUSES = {
+    "coq": "proved in Coq",
+    "checker": "proved by the checker",
+    "paper": "rests on an argument on paper",
+}
 
 
 def headline_table(results: Iterable[ClaimResult]) -> Table:
-    rows: list[tuple[Inline, ...]] = [("result", "verdict", "rests on")]
+    rows: list[tuple[Inline, ...]] = [("result", "status")]
     for result in results:
         words = result.claim.headline.removeprefix(OURS)
         name = joined(prose(words[:1].upper() + words[1:]), _small(_links([result.claim.id])))
-        basis = (
-            joined("the assumed ", _links(result.assumes)) if result.assumes else "no assumption"
-        )
-        rows.append((name, _verdict(result), joined(basis, _formal(result.claim))))
+        rows.append((name, _status(result)))
     return Table(rows, "headlines")
+
+
+def _status(result: ClaimResult) -> Markup:
+    if not result.as_expected or result.status not in STATUSES:
+        return _verdict(result)
+    details: dict[str, Inline] = {
+        "coq": joined("from the definitions up, as ", element("code", result.claim.formal)),
+        "checker": "with no assumption",
+        "paper": joined(_links(c.id for c in result.argued), "; the checker proves the rest"),
+    }
+    kind = "assumed" if result.status == "paper" else "proved"
+    words = element("span", STATUSES[result.status], class_=f"verdict {kind}")
+    return joined(words, _small(details[result.status]))
 
 
 def claim_table(results: Iterable[ClaimResult]) -> Table:
@@ -47,7 +62,7 @@ def _statement(result: ClaimResult) -> Markup:
         _small(joined("It fails at ", joined(*point, between=", ")) if point else ""),
         _small(prose(claim.about)),
         _small(joined("Depends on ", _links(claim.depends)) if claim.depends else ""),
-        _formal(claim),
+        _formal(result),
         "" if is_prose else _definitions(claim),
     )
 
@@ -115,7 +130,7 @@ def _verdict(result: ClaimResult, *details: Inline) -> Markup:
 def _evidence(result: ClaimResult) -> Iterator[str]:
     figures = result.figures(10)
     if result.evidence not in (result.verdict, "none"):
-        yield result.evidence + ", given assumed claims" * bool(result.assumes)
+        yield result.evidence + ", given assumed claims" * (result.status == "paper")
     if ends := dict.fromkeys(figures[end] for end in ("lower", "upper") if end in figures):
         yield f"value {' to '.join(ends)}"
     if figures.get("margin", "0") != "0":
@@ -123,9 +138,9 @@ def _evidence(result: ClaimResult) -> Iterator[str]:
     yield result.reason
 
 
-def _formal(claim: Claim) -> Inline:
-    words = "Proved from the definitions up in Coq, as "
-    return claim.formal and element("small", words, element("code", claim.formal), class_="formal")
+def _formal(result: ClaimResult) -> Inline:
+    words, name = "Proved from the definitions up in Coq, as ", element("code", result.claim.formal)
+    return element("small", words, name, class_="formal") if result.is_in_coq else ""
 
 
 def _links(ids: Iterable[str]) -> Markup:

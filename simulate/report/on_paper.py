@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import certify
-from certify.claims.summary import REPLAY_COQ, summary, tally
+from certify.claims.summary import REPLAY_COQ, own_route, summary, tally
 from certify.claims.verdicts import Verdicts
 from certify.commands.display import GRADES, decimal
 from certify.results.census import Census
@@ -48,6 +48,7 @@ def paper_page(seed: int) -> Page:
         *_census(census),
         Heading("The paper's claims"),
         Text(f"Grades of evidence. {GRADES} A value is that of the statement's longest side."),
+        Text(own_route(verdicts)),
         *_claims(verdicts, "paper"),
         Heading("This project's claims"),
         Text(NOT_REVIEWED),

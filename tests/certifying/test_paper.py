@@ -14,7 +14,10 @@ from scipy.optimize import linprog
 from support import command, command_json, real
 
 import certify
+from certify.claims.reading import ClaimFile
 from certify.claims.stored import certificate_path, certificate_text
+from certify.claims.verdicts import decide
+from certify.commands.display import verdict_lines
 from certify.formal import stated_theorems
 from certify.results.paper import CERTIFICATES, shipped_claims
 
@@ -54,13 +57,43 @@ def test_each_coq_theorem_that_a_claim_names_exists(verdicts):
     assert {"theorem_3_9", "theorem_3_12", "boosted_657"} <= named <= stated_theorems().keys()
 
 
-def test_the_summary_comes_first_and_can_stand_alone():
-    full, brief = (command("certify", "all", *flags)[1] for flags in ([], ["--summary"]))
+def test_the_summary_comes_last_and_can_stand_alone(verdicts):
+    full, brief = ("\n".join(verdict_lines(verdicts, is_brief)) for is_brief in (False, True))
     assert brief.startswith("The paper's theorems hold.")
-    assert full.startswith(brief.rpartition("\n\n")[0])
+    assert brief.splitlines()[-2] == "The paper's theorems hold."
+    assert full.endswith(brief)
     assert "Coq was not run here" in brief
+    assert "theorem-3.9: proved in Coq, as theorem_3_9\n" in brief
+    assert ("lemma" in brief.partition("Errata")[0], "own route" in full) == (False, True)
     assert "erratum-1" in full.partition("\n=====")[2]
     assert "erratum-1" not in full.partition("\n=====")[0] + brief
+
+
+@pytest.mark.parametrize(
+    ("has_coq_proofs", "statuses", "argued"),
+    [
+        (True, "paper coq checker paper coq refuted undecided", ["a"]),
+        (False, "paper paper paper paper paper refuted undecided", ["a", "b"]),
+    ],
+)
+def test_a_status_is_the_strongest_thing_known(has_coq_proofs, statuses, argued):
+    book = ClaimFile(has_coq_proofs=has_coq_proofs)
+    for table in [
+        {"id": "a", "expect": "assumed"},
+        {"id": "b", "expect": "assumed", "depends": "a", "formal": "b_in_coq"},
+        {"id": "c", "depends": "b"},
+        {"id": "d", "depends": ["c", "a"], "role": "paper", "headline": "D"},
+        {"id": "e", "depends": "d", "formal": "e_in_coq"},
+        {"id": "f", "statement": "1 > 2", "formal": "f_in_coq"},
+        {"id": "g", "depends": "f", "formal": "g_in_coq"},
+    ]:
+        book.claims[table["id"]] = book.make_claim({"statement": "1 < 2"} | table)
+    found = decide(book, workers=None)
+    assert [claim["status"] for claim in found.as_json()["claims"]] == statuses.split()
+    text = " ".join(" ".join(verdict_lines(found, True)).split())
+    assert text.startswith(f"The paper's theorems hold, given {len(argued)} argument")
+    assert "argued D d: rests on the argument" in text
+    assert f"on paper for {', '.join(argued)}; the checker proves the rest" in text
 
 
 def test_the_enclosures_are_narrow_and_hold_the_known_values(verdicts):

@@ -48,7 +48,13 @@ def test_the_report_on_the_paper(tmp_path, monkeypatch):
     command_json("simulate", "report", "--out", tmp_path / "paper.html", "--tables", tmp_path)
     page = Page(tmp_path / "paper.html")
     assert len(page.figures()) == 4
-    for text in ("All as expected", "0.844971", "Coq was not run here"):
+    for text in (
+        "All as expected",
+        "0.844971",
+        "Coq was not run here",
+        "proved in Coq",
+        "own route",
+    ):
         assert text in page.text
     assert "The paper's theorems hold" in page.text[:300]
     assert_explained_at_first_use(page.text)
