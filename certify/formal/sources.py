@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from certify.support.errors import InputError
+from certify.support.places import PROOFS
 
 PROJECT = "_CoqProject"
 STATEMENT, THEOREMS = "Statement.v", "Theorems.v"  # XTheorems.v proves the claims of XStatement.v
@@ -59,11 +60,7 @@ class Sources:
 
 def read_sources(folder: Folder | None = None) -> Sources:
     """The files that `folder`'s _CoqProject lists; by default, those of the shipped proof."""
-    if folder is None:
-        from certify.results.paper import PROOFS
-
-        folder = PROOFS / "coq"
-    path = Path(folder)
+    path = PROOFS / "coq" if folder is None else Path(folder)
     names = []
     for line in _read(path / PROJECT).splitlines():
         words = line.partition("#")[0].split()

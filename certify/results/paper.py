@@ -23,12 +23,11 @@ from certify.claims.reading import ClaimFile, read_claims
 from certify.claims.verdicts import Verdicts, decide
 from certify.results.enclosures import DEFAULT_DIGITS, Enclosure, enclose_expression
 from certify.support.errors import InputError, require_seconds, unknown
+from certify.support.places import PROOFS
 from certify.support.progress import tracked
 from certify.support.rounding import Exact, as_fraction, exact_parameter, exact_text, parameter_text
 from certify.support.workers import Workers
 
-_PACKAGE = Path(__file__).parents[1]
-PROOFS = _PACKAGE / "proofs" if (_PACKAGE / "proofs").is_dir() else _PACKAGE.parent / "proofs"
 CERTIFICATES = PROOFS / "certificates"
 CASES, METHODS = ("general", "perfect", "weighted"), ("paper", "sharp", "potential")
 THEOREMS = {
@@ -175,8 +174,11 @@ def ratio(
     values = _parameters({**defaults, **fixed}, (case, method) == ("perfect", "paper"))
     formula = f"{method}_{case}_ratio"
 
+    claim = _claim_about(formula, values)
+
     def bound(parameters: Mapping[str, fmpq], places: int = digits) -> Enclosure:
-        return evaluate(formula, parameters, places, is_narrow=method == "paper")
+        lets = claim["let"] | _as_texts(parameters)
+        return enclose_expression(claim | {"let": lets}, places, is_narrow=method == "paper")
 
     if optimize:
         from certify.provers.tuning import maximise
@@ -195,9 +197,17 @@ def evaluate(
     expression: str, parameters: Mapping[str, Any], digits: int = 15, *, is_narrow: bool = True
 ) -> Enclosure:
     """Enclose an expression in the shipped definitions (b, f, c and so on) at `parameters`."""
-    lets = {name: exact_text(value) for name, value in parameters.items()}
-    claim = shipped_claims().make_claim({"id": "-", "statement": f"{expression} > 0", "let": lets})
-    return enclose_expression(claim.body, digits, is_narrow)
+    return enclose_expression(_claim_about(expression, parameters), digits, is_narrow)
+
+
+def _claim_about(expression: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """With just the shipped definitions that the expression uses."""
+    table = {"id": "-", "statement": f"{expression} > 0", "let": _as_texts(parameters)}
+    return shipped_claims().make_claim(table).body
+
+
+def _as_texts(parameters: Mapping[str, Any]) -> dict[str, str]:
+    return {name: exact_text(value) for name, value in parameters.items()}
 
 
 def _parameters(given: Mapping[str, Exact], needs_positive_eps: bool = False) -> dict[str, fmpq]:

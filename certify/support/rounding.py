@@ -1,5 +1,6 @@
 """Exact numbers to and from text. A printed bound is rounded away from what it bounds."""
 
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ from certify.checker.guards import Rejected, time_limit
 from certify.checker.interval import Interval
 from certify.checker.names import Scope
 from certify.support.errors import InputError
+from certify.support.workers import supervised
 
 Exact = str | int | Fraction
 LONGEST_FRACTION_BITS = 200
@@ -22,13 +24,18 @@ def exact_parameter(name: str, value: Exact) -> fmpq:
         raise InputError(f"{name} must be exact: pass {str(value)!r} as a string, or a Fraction")
     text = exact_text(value)
     try:
-        with time_limit(MAX_PARAMETER_SECONDS):
-            number = enclose(fold(Scope({}, {}, {}).expression(text), {}), {})
+        is_plain = re.fullmatch(r"[-+0-9./e]*", text)  # so it calls nothing that may overrun
+        number = _value_of(text) if is_plain else supervised(_value_of, text)
     except Rejected:
         number = Interval(fmpq(0), fmpq(1))
     if not number.is_exact:
         raise InputError(f"{name} must be a number like 0.95 or 19/20, not {text[:40]!r}")
     return number.lower
+
+
+def _value_of(text: str) -> Interval:
+    with time_limit(MAX_PARAMETER_SECONDS):
+        return enclose(fold(Scope({}, {}, {}).expression(text), {}), {})
 
 
 def exact_text(value: Exact) -> str:

@@ -10,6 +10,7 @@ from simulate.experiments.tables import (
     comparison_caption,
     comparison_rows,
     gain_sentence,
+    info_rows,
     recommendation,
 )
 
@@ -18,17 +19,8 @@ if TYPE_CHECKING:
     from simulate.policies.graph_facts import Info
 
 
-def info_rows(graph: Info) -> list[tuple[str, str]]:
-    answers = {True: "yes", False: "no"}
-    return [
-        ("vertices", f"{graph.vertices:,}"),
-        ("pairs", f"{graph.pairs:,}"),
-        ("rounds (m)", f"{graph.rounds:,}"),
-        ("matching (n)", f"{graph.matching:,}"),
-        ("perfect matching", answers[graph.perfect_matching]),
-        ("integral rates", answers[graph.integral_rates]),
-        ("weights", answers[graph.weighted]),
-    ]
+def info_lines(graph: Info) -> list[str]:
+    return table(info_rows(graph), "<>")
 
 
 def comparison_lines(result: Comparison, heading: str = "policy") -> Iterator[str]:

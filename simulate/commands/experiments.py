@@ -17,7 +17,6 @@ from certify.commands.program import (
 from certify.support.errors import InputError
 from certify.support.files import require_writable, write_atomically
 from certify.support.progress import progress
-from certify.support.terminal import table
 from simulate.commands import display
 from simulate.commands.options import (
     POLICY_NAMES,
@@ -84,7 +83,7 @@ def _info(args: Arguments) -> Output:
     graph = graph_from_arguments(args)
     with progress("finding a maximum matching"):
         result = simulate.info(graph)
-    return Output(result.as_json(), table(display.info_rows(result), "<>"))
+    return Output(result.as_json(), display.info_lines(result))
 
 
 def _run(args: Arguments) -> Output:

@@ -14,10 +14,24 @@ if TYPE_CHECKING:
     from simulate.experiments.results import Comparison, PolicyResult
     from simulate.experiments.statistics import Estimate
     from simulate.policies.built_in import Switch
+    from simulate.policies.graph_facts import Info
 
 PAPERS_CLAIMS = ("theorem-", "appendix-")
 Rows = list[tuple[str, ...]]  # the first row is the header
 Record = Mapping[str, object]
+
+
+def info_rows(graph: Info) -> Rows:
+    answers = {True: "yes", False: "no"}
+    return [
+        ("vertices", f"{graph.vertices:,}"),
+        ("pairs", f"{graph.pairs:,}"),
+        ("rounds (m)", f"{graph.rounds:,}"),
+        ("matching (n)", f"{graph.matching:,}"),
+        ("perfect matching", answers[graph.perfect_matching]),
+        ("integral rates", answers[graph.integral_rates]),
+        ("weights", answers[graph.weighted]),
+    ]
 
 
 def comparison_rows(result: Comparison, heading: str = "policy", with_gain: bool = False) -> Rows:

@@ -8,7 +8,6 @@ import numpy as np
 from certify.graphs import Graph, TypeGraph
 from certify.support.progress import progress
 from certify.support.terminal import printable
-from simulate.commands.display import info_rows
 from simulate.experiments.comparison import run, sweep
 from simulate.experiments.results import Comparison, Sweep
 from simulate.experiments.tables import (
@@ -17,6 +16,7 @@ from simulate.experiments.tables import (
     comparison_rows,
     gain_sentence,
     gain_text,
+    info_rows,
     recommendation,
 )
 from simulate.report.charts import policy_chart, sweep_chart
