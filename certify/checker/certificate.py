@@ -1,14 +1,16 @@
 """Replaying one certificate. `replay` returns only if it has established the verdict."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from flint import ctx, fmpq
 
 from certify.checker.boxes import STEP_MODULES, replay_steps
+from certify.checker.calculus.programs.one_sided import needed_end
 from certify.checker.claim import WITH_WITNESS, Statement, read_statement
 from certify.checker.dependencies import Support, read_supports
 from certify.checker.evaluation import MODULES, enclose, fold
-from certify.checker.expression import Expr, negated
+from certify.checker.expression import Expr, negated, walk
 from certify.checker.goals import End, Goal, Range, Ranges, hulls
 from certify.checker.guards import (
     MAX_PRECISION,
@@ -48,6 +50,8 @@ class Replay(NamedTuple):
     quantities: dict[Expr, Interval]
     modules: tuple[str, ...] = ()  # what it trusted besides the kernel
     supports: dict[str, Support] | None = None  # None in version 1, which names only ids
+    # Programs for which `quantities` has only a lower (-1) or an upper (1) bound.
+    one_sided: Mapping[Expr, int] = {}
 
 
 def replay(certificate: object) -> Replay:
@@ -71,7 +75,8 @@ def _replay(header: dict[str, Any]) -> Replay:
     statement = read_statement(fields["claim"])
     supports = read_supports(fields.get("rests_on", {}), fields["claim"]) if version > 1 else None
     with ctx.workprec(precision):
-        values = _enclose_quantities(statement, fields["witnesses"])
+        values, ends = _enclose_quantities(statement, fields["witnesses"])
+        require(not ends or verdict == "proved", "a refutation needs both sides of a program")
         ranges, point = statement.enclosed_ranges(values), {}
         if verdict == "proved":
             if version == 1:  # its steps were found on the box with rational ends
@@ -81,26 +86,33 @@ def _replay(header: dict[str, Any]) -> Replay:
             with step("counterexample"):
                 point = _read_point(fields["counterexample"], ranges)
                 margin = _violation(statement.goals(values, point), fields)
-        sides = _sides(statement, values, point)
+        sides = [] if ends else _sides(statement, values, point)
     subject = sides[0] if sides else None
     is_exact = bool(sides) and all(side.is_exact for side in sides)
     modules = _modules(statement, fields.get("steps", []))
-    claim = fields["claim"]
-    return Replay(claim, fields["verdict"], margin, subject, is_exact, values, modules, supports)
+    claim, verdict = fields["claim"], fields["verdict"]
+    return Replay(claim, verdict, margin, subject, is_exact, values, modules, supports, ends)
 
 
-def _enclose_quantities(statement: Statement, witnesses: object) -> dict[Expr, Interval]:
+def _enclose_quantities(
+    statement: Statement, witnesses: object
+) -> tuple[dict[Expr, Interval], dict[Expr, int]]:
     quantities, given = statement.quantities(), typed(witnesses, list, "the witnesses")
     needing = [quantity for quantity in quantities if quantity.op in WITH_WITNESS]
     require(len(given) == len(needing), f"the statement needs {len(needing)} witness(es)")
     numbers = {quantity: number for number, quantity in enumerate(needing, 1)}
     values: dict[Expr, Interval] = {}
+    ends: dict[Expr, int] = {}
     for quantity in quantities:
         number = numbers.get(quantity)
+        witness = number and given[number - 1]
+        is_half = quantity.op == "program" and type(witness) is dict and len(witness) == 1
+        if is_half and (end := needed_end(statement, quantity)):
+            ends[quantity] = end
         name = f"witness {number} ({quantity.op})" if number else quantity.op
         with step(name), phase(f"replaying {name}"):
-            values[quantity] = enclose_quantity(quantity, values, number and given[number - 1])
-    return values
+            values[quantity] = enclose_quantity(quantity, values, witness, ends.get(quantity, 0))
+    return values, ends
 
 
 def contains(side: Range, value: fmpq) -> bool:
@@ -147,9 +159,13 @@ def _sides(statement: Statement, values: Values, point: Ranges) -> list[Interval
     """Their enclosures, the longest first, if the statement is about one point."""
     if point.keys() != statement.ranges.keys() or statement.growing:
         return []
-    longest_first = sorted(statement.sides, key=lambda side: -side.size)
+    longest_first = sorted(statement.sides, key=_length, reverse=True)
     box = hulls(point, point)
     return attempt(lambda: [enclose(fold(side, values), box) for side in longest_first]) or []
+
+
+def _length(side: Expr) -> tuple[bool, int]:
+    return any(part.op == "listing" for part in walk(side)), side.size
 
 
 def _modules(statement: Statement, steps: list[str]) -> tuple[str, ...]:

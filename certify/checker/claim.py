@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from certify.checker.calculus.programs.listing import Listing
 from certify.checker.derivatives import worked_out
 from certify.checker.evaluation import MODULES, fold
 from certify.checker.expression import (
@@ -209,6 +210,9 @@ def _require_texts(fields: dict[str, Any]) -> None:
     for name, ode in tables["ode"].items():
         texts(record(ode, f"ode {name}", "slope start", "variable").values(), f"a part of {name}")
     for name, table in tables["program"].items():
+        if "entries" in typed(table, dict, f"program {name}"):
+            Listing.read(table)
+            continue
         program = record(table, f"program {name}", "unknowns", "maximize minimize subject_to")
         objectives = [program[key] for key in ("maximize", "minimize") if key in program]
         require(len(objectives) == 1, f"program {name} needs one of maximize and minimize")

@@ -11,6 +11,7 @@ from certify.checker.dependencies import Link, digest, foundations, misfits
 from certify.checker.guards import (
     MAX_BYTES,
     MAX_SECONDS,
+    MAX_VALUES,
     Rejected,
     attempts_here,
     require,
@@ -108,9 +109,13 @@ def _replay_within(seconds: int, certificate: object) -> Replay:
 
 def read_certificate(path: Path) -> object:
     try:
+        data, size = bytearray(), path.stat().st_size  # which is 0 for a pipe
         with path.open("rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
-        require(len(data) <= MAX_BYTES, f"the file is larger than {MAX_BYTES} bytes")
+            while max(size, len(data)) <= MAX_BYTES and (block := stream.read(2**20)):
+                data += block
+        require(max(size, len(data)) <= MAX_BYTES, f"the file is larger than {MAX_BYTES} bytes")
+        values = sum(map(data.count, b",[{"))
+        require(values <= MAX_VALUES, f"the file has more than {MAX_VALUES} commas and brackets")
         return json.loads(data, object_pairs_hook=_without_repeats)
     except OSError as error:
         raise Rejected(f"cannot read the file: {error.strerror}") from None

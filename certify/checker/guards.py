@@ -10,14 +10,15 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from flint import ctx, fmpq
 
-MAX_BYTES = 32 * 2**20  # of a certificate
+MAX_BYTES = 2**31  # of a certificate
+MAX_VALUES = 2**24  # in its JSON, each of which takes far more memory than its text
 MAX_TEXT = 20_000  # characters in an expression
 MAX_NESTING = 40  # brackets, calls and names inside one another
 MAX_NODES = 20_000  # of an expression tree, with names and derivatives written out
 MAX_BITS = 2**16  # numbers stay below 2**MAX_BITS
 MAX_PRECISION = 8192  # bits
 MAX_VARIABLES = 32
-MAX_TERMS = 2_000_000  # of a sum, a product or a linear program
+MAX_TERMS = 2_000_000  # of a sum or a product
 MAX_STEPS = 500_000
 MAX_SECONDS = 60  # for one certificate
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
+from certify.checker.calculus.programs.listing import Listing
 from certify.checker.derivatives import worked_out
 from certify.checker.expression import (
     INFINITY,
@@ -272,6 +273,8 @@ class Scope:
     def _program(self, tree: Syntax, around: Surroundings) -> Expr:
         """A "program" node: the objective, then the unknowns, then the constraints."""
         table = self.programs[tree.word]
+        if "entries" in table:
+            return Listing.read(table).tree()
         direction = "maximize" if "maximize" in table else "minimize"
         with self._opening(tree.word, tree):
             with step("unknowns"):

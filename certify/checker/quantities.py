@@ -22,13 +22,16 @@ WITNESS_MODULES |= {"lp": "natural_lp", "finite_lp": "natural_lp"}
 WITNESS_MODULES |= dict.fromkeys(SHARP_RATIOS, "sharp_ratio")
 
 
-def enclose_quantity(quantity: Expr, known: Mapping[Expr, Interval], witness: object) -> Interval:
+def enclose_quantity(
+    quantity: Expr, known: Mapping[Expr, Interval], witness: object, end: int = 0
+) -> Interval:
+    """With an `end` from `needed_end`, a program's bound on that side stands in for its value."""
     if quantity.op in MODULES:
         value: Interval = fold(quantity, known).leaf
         return value
     args = [fold(arg, known) for arg in quantity.args]
     if quantity.op == "program":
-        return program_value(quantity.with_args(args), witness)
+        return program_value(quantity.with_args(args), witness, end)
     if quantity.op == "ode":
         slope, start, time = args
         return ode_value(slope, quantity.leaf, start.leaf, time.leaf, witness)

@@ -1,7 +1,12 @@
 """The part of a claim that its statement leaves out, in words."""
 
+import hashlib
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
+
+from certify.checker.calculus.programs import side_for
+from certify.checker.certificate import Replay
 
 DOMAINS = {"real": "real", "positive": "> 0", "nonnegative": ">= 0"}
 BRIEF_LENGTH = 130
@@ -38,6 +43,16 @@ def describe_context(
     ]
 
 
+def one_sided_remarks(replay: Replay | None) -> list[str]:
+    """What a certificate leaves open about each program for which it has one point only."""
+    remarks = {
+        "primal": "one side only: a feasible point reaches this, and the program may be unbounded",
+        "dual": "one side only: no feasible point does better, and there may be none",
+    }
+    ends = replay.one_sided.items() if replay else ()
+    return list(dict.fromkeys(remarks[side_for(program, end)] for program, end in ends))
+
+
 def _range(name: str, ends: str | list[str]) -> str:
     if isinstance(ends, str):
         return f"{'whole ' * ('..' in ends)}{name} in {ends}"
@@ -55,9 +70,26 @@ def _graph(name: str, graph: Mapping[str, Any]) -> str:
 
 
 def _program(name: str, program: Mapping[str, Any]) -> str:
+    if "entries" in program:
+        return f"{name} = {_listed_program(program)}"
     word, key = ("maximum", "maximize") if "maximize" in program else ("minimum", "minimize")
     text = (
         f"{name} = the {word} of {program[key]} over non-negative {', '.join(program['unknowns'])}"
     )
     rows = program.get("subject_to")
     return f"{text}, subject to {' and '.join(rows)}" if rows else text
+
+
+def _listed_program(program: Mapping[str, Any]) -> str:
+    """With a digest, by which a reader can match a certificate to a model file."""
+    digest = hashlib.sha256()
+    for text in (
+        program["sense"],
+        program["rows"],
+        program["columns"],
+        *chain(*program["entries"]),
+    ):
+        digest.update(f"{text}\n".encode(errors="replace"))
+    size = f"{len(program['rows']):,} rows and {len(program['columns']):,} unknowns"
+    kind = f"the {program['sense'][:3]}imum of a listed program"
+    return f"{kind} of {size}, digest {digest.hexdigest()[:32]}"

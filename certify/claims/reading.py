@@ -18,6 +18,7 @@ from certify.claims.documents import bytes_of, read_toml
 from certify.claims.tables import (
     DEFINITIONS,
     GraphAsRead,
+    ProgramAsRead,
     definitions,
     ranges,
     require_keys,
@@ -26,6 +27,7 @@ from certify.claims.tables import (
     text_of,
     texts_of,
 )
+from certify.models.solutions import Hint
 from certify.support.errors import InputError, unknown
 from certify.support.workers import supervised
 
@@ -65,7 +67,8 @@ class Claim:
     symbolic: dict[str, str]  # each variable's domain, if the claim is a symbolic one
     formal: str = ""  # the Coq theorem that is said to prove it
     role: str = ""  # "paper" for a claim of the paper under study, "erratum" for a slip in it
-    notes: tuple[str, ...] = ()  # how its graphs were read
+    notes: tuple[str, ...] = ()  # how its graphs and programs were read
+    hints: dict[str, Hint] = field(default_factory=dict, compare=False)  # for its programs
 
     def context(self, brief: bool = False) -> list[str]:
         """Phrases for the variables' ranges and for the definitions, without which it is vague."""
@@ -115,7 +118,11 @@ class ClaimFile:
         if expected != "assumed":
             body |= self._definitions_for(table, text["setting"], symbolic, folder, body)
         graphs: dict[str, GraphAsRead] = body.get("graphs", {})
-        notes = tuple(f"{name}: {note}" for name in graphs for note in graphs[name].notes)
+        programs: dict[str, ProgramAsRead] = body.get("program", {})
+        notes = tuple(
+            f"{n}: {note}" for n, read in (graphs | programs).items() for note in read.notes
+        )
+        body |= {"program": {name: programs[name].table for name in programs}} if programs else {}
         body |= {"graphs": {name: graphs[name].instance for name in graphs}} if graphs else {}
         described = {key: text[key] for key in TEXT_KEYS if key not in ("expect", "setting")}
         return Claim(
@@ -126,6 +133,7 @@ class ClaimFile:
             symbolic=symbolic,
             role=role,
             notes=notes,
+            hints={name: read.hint for name, read in programs.items() if read.hint},
         )
 
     def _definitions_for(
@@ -151,8 +159,10 @@ class ClaimFile:
                 for kind, mine in own.items()
             }
             instances = {name: graph.instance for name, graph in scope["graphs"].items()}
+            tables = {name: program.table for name, program in scope["program"].items()}
+            plain = {"graphs": instances, "program": tables}
             with time_limit(self.seconds):
-                statement = read_statement(body | scope | conditions | {"graphs": instances})
+                statement = read_statement(body | scope | conditions | plain)
                 _require_ranges_in_order(statement)
         except Rejected as error:
             raise InputError(str(error)) from None

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 from flint import fmpz
 
 from certify.checker.ranges import DOMAINS
+from certify.models.solutions import Hint
 from certify.support.errors import InputError, unknown
 
 DEFINITIONS = ("let", "ode", "graphs", "program")
 ODE_KEYS = ("variable", "slope", "start")
 PROGRAM_LISTS = ("unknowns", "subject_to")
+PROGRAM_KEYS = ("maximize", "minimize", *PROGRAM_LISTS)
 SYMBOLIC_DOMAINS = (*DOMAINS, "infinity")
 MAX_GRAPH_PAIRS = 200_000
 
@@ -18,6 +20,12 @@ MAX_GRAPH_PAIRS = 200_000
 class GraphAsRead(NamedTuple):
     instance: dict[str, object]
     notes: tuple[str, ...]
+
+
+class ProgramAsRead(NamedTuple):
+    table: dict[str, Any]
+    hint: Hint | None = None
+    notes: tuple[str, ...] = ()
 
 
 def require_keys(
@@ -74,13 +82,27 @@ def definitions(table: dict[str, Any], folder: Path) -> dict[str, dict[str, Any]
         "let": {name: text_of(text, f"let {name}") for name, text in lets.items()},
         "ode": {name: {k: text_of(v, k) for k, v in ode.items()} for name, ode in odes.items()},
         "graphs": {name: _graph(spec, folder) for name, spec in graphs.items()},
-        "program": {name: _program(table_of(programs, name)) for name in programs},
+        "program": {name: _program(table_of(programs, name), folder) for name in programs},
     }
 
 
-def _program(table: dict[str, Any]) -> dict[str, object]:
-    require_keys(table, ("maximize", "minimize", *PROGRAM_LISTS), required=("unknowns",))
-    return {k: texts_of(v, k) if k in PROGRAM_LISTS else text_of(v, k) for k, v in table.items()}
+def _program(table: dict[str, Any], folder: Path) -> ProgramAsRead:
+    require_keys(
+        table, (*PROGRAM_KEYS, "file", "solution"), () if "file" in table else ("unknowns",)
+    )
+    files = {key: folder / text_of(table[key], key) for key in ("file", "solution") if key in table}
+    written = {
+        key: texts_of(value, key) if key in PROGRAM_LISTS else text_of(value, key)
+        for key, value in table.items()
+        if key not in files
+    }
+    if "file" in files and written:
+        raise InputError(f"a program from a file cannot have {min(written)} too")
+    if not files:
+        return ProgramAsRead(written)
+    from certify.models.loading import load_program
+
+    return ProgramAsRead(*load_program(written, files.get("file"), files.get("solution")))
 
 
 def _graph(spec: object, folder: Path) -> GraphAsRead:

@@ -11,6 +11,7 @@ from certify.checker.certificate import Replay, replay
 from certify.checker.collection import read_certificate
 from certify.checker.dependencies import digest
 from certify.checker.guards import Rejected, TooLarge, attempt, attempts_here, time_limit
+from certify.claims.conditions import one_sided_remarks
 from certify.claims.reading import Claim, ClaimFile, load_claims
 from certify.claims.stored import certificate_path, certificate_text
 from certify.support.errors import InputError, require_seconds
@@ -68,6 +69,7 @@ class ClaimResult:
         details: dict[str, object] = {"counterexample": self.counterexample, "reason": self.reason}
         details |= {"section": claim.section, "about": claim.about, "formal": claim.formal}
         details |= {"role": claim.role, "headline": claim.headline, "notes": list(claim.notes)}
+        details |= {"one_sided": one_sided_remarks(self.replay)}
         return {
             "id": claim.id,
             "statement": claim.statement,
@@ -208,7 +210,7 @@ def _decide_one(task: _Task) -> ClaimResult:
 
     try:
         with time_limit(seconds):
-            found = find_certificate(claim.body)
+            found = find_certificate(claim.body, claim.hints)
         return _checked(claim, found | {"claim": claim.body} | supports, seconds)
     except TooLarge as error:
         raise InputError(f"claim {claim.id!r}: {error}") from None

@@ -7,7 +7,7 @@ from typing import Any
 
 import certify
 from certify.checker.guards import MAX_SECONDS
-from certify.claims.conditions import describe_context
+from certify.claims.conditions import describe_context, one_sided_remarks
 from certify.claims.stored import certificate_path
 from certify.claims.verdicts import DEFAULT_SECONDS, Verdicts
 from certify.commands import display
@@ -98,6 +98,7 @@ def _check(args: Arguments) -> Output:
         {"path": str(path), "verdict": result.verdict}
         | {key: result.claim[key] for key in ("id", "statement")}
         | {"context": "; ".join(describe_context(result.claim)), "modules": list(result.modules)}
+        | ({"one_sided": one_sided_remarks(result)} if result.one_sided else {})
         for path, result in report.accepted.items()
     ]
     rejected = [{"path": str(path), "reason": reason} for path, reason in report.rejected.items()]

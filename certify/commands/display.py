@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from certify.checker.collection import CheckReport
-from certify.claims.conditions import describe_context
+from certify.claims.conditions import describe_context, one_sided_remarks
 from certify.claims.summary import REPLAY_COQ, conclusion, label, own_route, status, summary, tally
 from certify.claims.verdicts import ClaimResult, Verdicts
 from certify.support.rounding import as_fmpq, fixed
@@ -81,7 +81,7 @@ def claim_lines(result: ClaimResult, in_full: bool = False) -> Iterator[str]:
         evidence += (": {lower}" if is_exact else ": [{lower}, {upper}]").format(**figures)
     if figures and figures["margin"] != "0":
         evidence += f", margin >= {figures['margin']}"
-    details += [evidence, result.reason]
+    details += [evidence, *one_sided_remarks(result.replay), result.reason]
     if result.status == "coq":
         details.append(status(result))
     elif claim.formal:
@@ -118,7 +118,7 @@ def tree_lines(verdicts: Verdicts, root: str) -> Iterator[str]:
 def check_lines(report: CheckReport) -> Iterator[str]:
     for result in report.accepted.values():
         yield from wrapped(f"{result.claim['id']}: {result.claim['statement']}", 9, result.verdict)
-        for phrase in describe_context(result.claim):
+        for phrase in (*describe_context(result.claim), *one_sided_remarks(result)):
             yield from wrapped(_within_reason(phrase), 9)
         yield from wrapped(f"checked by: {', '.join(('the kernel', *result.modules))}", 9)
     for path, reason in report.rejected.items():

@@ -19,3 +19,7 @@ class TooWide(Rejected):
 
 class Hopeless(Rejected):
     """More precision would not help."""
+
+
+class NoOptimum(Hopeless):
+    """A linear program has none, or the solver found none."""

@@ -1,21 +1,28 @@
 """From a claim to a certificate, raising the precision until the search decides or gives up."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from flint import ctx
 
+from certify.checker.calculus.programs.one_sided import needed_end
 from certify.checker.certificate import FORMAT, VERSION
 from certify.checker.claim import WITH_WITNESS, Statement, read_statement
 from certify.checker.evaluation import MODULES, fold
 from certify.checker.expression import Expr
 from certify.checker.functions import SHARP_RATIOS
-from certify.checker.guards import MAX_PRECISION, OutOfTime, Rejected, phase, step
+from certify.checker.guards import MAX_PRECISION, OutOfTime, Rejected, TooLarge, phase, step
 from certify.checker.interval import Interval
 from certify.checker.quantities import enclose_quantity, exact_argument, instance_of
 from certify.provers.boxes import find_steps
 from certify.provers.calculus.separable_ode import ode_witness
-from certify.provers.outcomes import Counterexample, Hopeless, TooWide
+from certify.provers.outcomes import Counterexample, Hopeless, NoOptimum, TooWide
+
+if TYPE_CHECKING:
+    from certify.models.solutions import Hint
+    from certify.provers.calculus.programs import ProgramSearch
 
 FIRST_PRECISION = 128
 NESTED_PRECISION = 48  # where an integral inside an integral starts, since each bit is dear
@@ -50,12 +57,16 @@ def with_rising_precision(
         )
 
 
-def find_certificate(claim: dict[str, Any]) -> dict[str, Any]:
-    """A certificate that proves or refutes `claim`. Raises `Rejected` if none is found."""
-    statement = read_statement(claim)
+def find_certificate(claim: dict[str, Any], hints: Mapping[str, Hint] = {}) -> dict[str, Any]:
+    """A certificate that proves or refutes `claim`. Raises `Rejected` if none is found.
 
-    def attempt() -> dict[str, Any]:
-        witnesses, values = find_witnesses(statement)
+    `hints` are solutions of its programs, by name.
+    """
+    statement = read_statement(claim)
+    programs = _program_search(statement, claim, hints)
+
+    def attempt(is_hasty: bool = False) -> dict[str, Any]:
+        witnesses, values = find_witnesses(statement, programs, is_hasty)
         goals = statement.goals(values, statement.enclosed_ranges(values))
         evidence: dict[str, object]
         try:
@@ -77,9 +88,29 @@ def find_certificate(claim: dict[str, Any]) -> dict[str, Any]:
         part.op == "integral" and any(map(_holds_open_integral, part.args)) for part in parts
     )
     first = NESTED_PRECISION if is_nested else FIRST_PRECISION
+    if programs and (hints or any(needed_end(statement, p) for p in parts if p.op == "program")):
+        try:
+            with ctx.workprec(first):
+                if (found := attempt(is_hasty=True))["verdict"] == "proved":
+                    return found
+        except (OutOfTime, TooLarge, NoOptimum):
+            raise
+        except Rejected:
+            pass  # one bound, or a poor hint, says nothing against the claim
     return with_rising_precision(
         attempt, first, MAX_CALCULUS_PRECISION if is_costly else MAX_PRECISION
     )
+
+
+def _program_search(
+    statement: Statement, claim: dict[str, Any], hints: Mapping[str, Hint]
+) -> ProgramSearch | None:
+    if not any(quantity.op == "program" for quantity in statement.quantities()):
+        return None
+    from certify.provers.calculus.programs import ProgramSearch
+
+    alone = {name: read_statement(claim | {"statement": f"{name} > 0"}).sides[0] for name in hints}
+    return ProgramSearch({alone[name]: hint for name, hint in hints.items()})
 
 
 def _is_costly(part: Expr) -> bool:
@@ -91,15 +122,29 @@ def _holds_open_integral(expr: Expr) -> bool:
     return any(part.op == "integral" and part.variables for part in expr.parts)
 
 
-def find_witnesses(statement: Statement) -> tuple[list[object], dict[Expr, Interval]]:
-    """A witness for each quantity at the working precision, and what the checker makes of it."""
+def find_witnesses(
+    statement: Statement, programs: ProgramSearch | None = None, is_hasty: bool = False
+) -> tuple[list[object], dict[Expr, Interval]]:
+    """A witness for each quantity at the working precision, and what the checker makes of it.
+
+    If `is_hasty`, a program may get just the one bound that a proof needs.
+    """
+    programs = programs or _program_search(statement, {}, {})
     witnesses: list[object] = []
     values: dict[Expr, Interval] = {}
     for quantity in statement.quantities():
         name = "ode" if quantity.op == "solution" else quantity.op
         with step(name), phase(f"enclosing the {name}"):
-            witness = _witness(quantity, values) if quantity.op in WITH_WITNESS else None
-            values[quantity] = enclose_quantity(quantity, values, witness)
+            witness: object
+            if quantity.op == "program" and programs:
+                end = needed_end(statement, quantity) if is_hasty else 0
+                folded = quantity.with_args(fold(arg, values) for arg in quantity.args)
+                witness = programs.witness(quantity, folded, end, is_hasty)
+                end = end if len(witness) == 1 else 0
+            else:
+                witness = _witness(quantity, values) if quantity.op in WITH_WITNESS else None
+                end = 0
+            values[quantity] = enclose_quantity(quantity, values, witness, end)
         witnesses += [witness] if quantity.op in WITH_WITNESS else []
     return witnesses, values
 
@@ -108,10 +153,6 @@ def _witness(quantity: Expr, known: Mapping[Expr, Interval]) -> object:
     args = [fold(arg, known) for arg in quantity.args]
     if quantity.op == "ode":
         return ode_witness(args[0], quantity.leaf, args[1].leaf, args[2].leaf)
-    if quantity.op == "program":
-        from certify.provers.calculus.programs import program_witness
-
-        return program_witness(quantity.with_args(args), is_precise=ctx.prec > FIRST_PRECISION)
     if quantity.op in SHARP_RATIOS:
         from certify.provers.matching.sharp_ratio import sharp_witness
 

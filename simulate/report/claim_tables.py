@@ -108,6 +108,9 @@ def _quantities(body: Mapping[str, Any]) -> Iterator[Markup]:
         state = joined(" at ", formula(f"{ode['variable']} == {name}")) if "variable" in ode else ""
         yield joined(slope, state, ", and ", formula(f"{name}(0) == {ode['start']}"))
     for name, program in body.get("program", {}).items():
+        if "entries" in program:
+            yield joined(describe_context({"program": {name: program}})[0].removeprefix("where "))
+            continue
         word, key = ("maximum", "maximize") if "maximize" in program else ("minimum", "minimize")
         unknowns = joined(*map(formula, program["unknowns"]), between=", ")
         yield joined(

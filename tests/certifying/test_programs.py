@@ -5,12 +5,14 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import value_of
 from support import decided, real
 
 import certify
+from certify.checker import replay
 
 small = st.integers(-4, 6)
 
@@ -99,10 +101,13 @@ def test_a_program_may_use_a_whole_variable():
 @pytest.mark.parametrize(
     ("rows", "reason"),
     [
-        (["x >= 1"], "unbounded"),
-        (["x >= 2", "x <= 1"], "infeasible"),
-        (["x >= 1", "x <= 1 - 1e-30"], "feasible"),
-        (["1e-30*x*0 <= 1"], "unbounded"),
+        (["x >= 1"], "unbounded, by a verified ray"),
+        (["x >= 2", "x <= 1"], "infeasible, by a verified Farkas vector"),
+        (["x >= 1", "x <= 1 - 1e-30"], "infeasible, by a verified"),
+        (["1e16*x <= 1", "x >= 1e-15"], "infeasible, by a verified"),
+        (["sqrt(2)*x <= 1", "x == 1"], "infeasible, by a verified"),
+        (["1e-30*x*0 <= 1"], "unbounded, by a verified"),
+        (["0*x >= 1"], "infeasible, by a verified"),
         (["x*x <= 1"], "not linear"),
         (["max(x, 1) >= 2", "x <= 3"], "not convex"),
         (["abs(x) == 1"], "must be linear"),
@@ -110,9 +115,82 @@ def test_a_program_may_use_a_whole_variable():
     ],
 )
 def test_a_program_without_an_optimum_has_no_value(rows, reason):
-    result = solved("0*P < 1", "x", ["x"], rows)
-    assert result.verdict == "undecided"
-    assert reason in result.reason
+    for statement in ("0*P < 1", "P >= 0", "P <= 9"):
+        result = solved(statement, "x", ["x"], rows)
+        assert result.verdict == "undecided"
+        assert reason in result.reason
+
+
+@pytest.mark.parametrize(
+    ("objective", "rows", "optimum"),
+    [
+        ("y", ["1e16*y <= 1"], "1e-16"),
+        ("y", ["y/2^30 <= 1"], "2^30"),
+        ("y", ["y <= 1e400"], "1e400"),
+        ("1e-500*y", ["y <= 3"], "3e-500"),
+        ("x + y", ["1e-12*x + 1e12*y <= 1", "x <= 1e25*y"], "(1e25 + 1)/11e12"),
+        ("x + (1 + 1e-20)*y", ["x + y <= 1"], "1 + 1e-20"),
+        ("(1 + 1e-20)*x + y", ["x + y <= 1"], "1 + 1e-20"),
+        ("x", ["x <= 1 + 1e-20", "x <= 1", "x <= 1 + 1e-19"], "1"),
+        ("x + 1e-40*y", ["x <= 1", "y <= 1"], "1 + 1e-40"),
+    ],
+)
+def test_a_badly_scaled_program_is_solved_exactly(objective, rows, optimum):
+    assert solved(f"P == {optimum}", objective, ["x", "y"], rows).verdict == "proved"
+
+
+def test_a_solver_that_gives_up_is_not_believed(monkeypatch):
+    monkeypatch.setattr("certify.provers.calculus.programs.highs.Highs.solve", lambda _: False)
+    reason = solved("P > 0", "x", ["x"], ["x <= 1"]).reason
+    assert "the solver found no optimum" in reason
+    assert "no value" not in reason
+
+
+FACILITIES = (
+    "sum(a[i], i, 1, k)",
+    ["f", "a[i] for i in 1..k", "d[i] for i in 1..k", "r[j, i] for i in 2..k for j in 1..i - 1"],
+    [
+        "f + sum(d[i], i, 1, k) == 1",
+        "a[i] <= a[i + 1] for i in 1..k - 1",
+        "r[j, i] >= r[j, i + 1] for i in 2..k - 1 for j in 1..i - 1",
+        "a[i] <= r[j, i] + d[i] + d[j] for i in 2..k for j in 1..i - 1",
+        "sum(max(r[j, i] - d[j], 0), j, 1, i - 1) + sum(max(a[i] - d[j], 0), j, i, k) <= f"
+        " for i in 1..k",
+    ],
+)
+
+
+@pytest.mark.parametrize(
+    ("statement", "verdict"), [("1.570 < P < 1.571", "proved"), ("1.571 < P < 1.572", "refuted")]
+)
+def test_facility_location(statement, verdict):
+    # Jain, Mahdian and Saberi's program; HiGHS alone finds 1.5707 for 20 cities.
+    assert solved(statement, *FACILITIES, let={"k": 20}).verdict == verdict
+
+
+def test_the_order_of_rows_and_columns_does_not_depend_on_the_batches(monkeypatch):
+    certificate = solved("1 < P < 2", *FACILITIES, let={"k": 5}).certificate
+    monkeypatch.setattr("certify.checker.calculus.programs.notation.BATCH", 3)
+    assert replay(certificate | {"precision": 129}).verdict == "proved"
+
+
+def test_many_equations_with_no_simple_solution():
+    rows = ["x[0] == 1", "x[i] + y[i] == (1 - 1/(i + 3))*x[i - 1] + y[i]/i^2 for i in 1..n"]
+    rows += ["y[i] <= x[i]/n for i in 1..n", "y[i] + y[i + 1] <= 1/n for i in 1..n - 1"]
+    unknowns = ["x[i] for i in 0..n", "y[i] for i in 1..n"]
+    parts = "sum(y[i], i, 1, n)", unknowns, rows
+    result = solved("0 < P < 1", *parts, let={"n": 250})
+    assert "pivots" in result.certificate["witnesses"][0]["primal"]
+    rough = result.replay.subject
+    exact = solved(f"P == {rough.middle}", *parts, let={"n": 250}).replay.subject
+    assert exact.is_exact
+    assert rough.lower <= exact.lower <= rough.upper < rough.lower + fmpq(1, 10**11)
+
+
+def test_a_program_that_runs_out_of_time_says_how_far_it_got():
+    parts = dict(zip(("maximize", "unknowns", "subject_to"), FACILITIES, strict=True))
+    reason = decided("P > 1", 1, program={"P": parts}, let={"k": 3000}).reason
+    assert "writing out a linear program (" in reason
 
 
 @pytest.mark.parametrize(
@@ -120,7 +198,7 @@ def test_a_program_without_an_optimum_has_no_value(rows, reason):
     [
         (["x"], ["x < 1"], "takes <=, >= or =="),
         (["x"], ["x <= i for i in 1"], "entry 1 of subject_to: position 18"),
-        (["x[i] for i in 1..1e9"], [], "more than 2,000,000"),
+        (["x[i] for i in 1..1e9"], [], "more than 20,000,000"),
         (["n"], [], "already has a meaning"),
     ],
 )

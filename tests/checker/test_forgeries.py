@@ -163,13 +163,19 @@ def test_a_certificate_cut_anywhere_is_rejected(tmp_path):
         ('{"verdict": 1, "verdict": 2}', "repeated"),
         ("[" * 10**5, "not JSON"),
         ("9" * 9999, "not JSON"),
-        (" " * (2**25 + 1), "larger than"),
+        ("[" + "[]," * 2**23 + "0]", "commas and brackets"),
     ],
     ids=["repeated key", "deep", "long number", "huge"],
 )
 def test_an_unreadable_file_is_rejected(tmp_path, content, reason):
     (tmp_path / "a.json").write_text(content)
     assert reason in check_paths([tmp_path]).rejected[tmp_path / "a.json"]
+
+
+def test_a_file_past_the_limit_is_not_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("certify.checker.collection.MAX_BYTES", 10)
+    (tmp_path / "a.json").write_text(" " * 11)
+    assert "larger than" in check_paths([tmp_path]).rejected[tmp_path / "a.json"]
 
 
 def test_an_empty_folder_is_not_a_success(tmp_path):

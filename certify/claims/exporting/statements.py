@@ -52,6 +52,8 @@ def write_claim(result: ClaimResult, name: str, writer: Writer) -> Written:
     statement = read_statement(result.claim.body)
     if statement.growing:
         raise UnsuitableError("it is about a limit, which Interval cannot take")
+    if result.replay.one_sided:
+        raise UnsuitableError("its certificate bounds a program from one side only")
     bits, reason = result.certificate["precision"], ""
     with ctx.workprec(bits):
         if result.verdict == "refuted":

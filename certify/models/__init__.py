@@ -1,0 +1,1 @@
+"""Linear programs and their solutions, in the files that solvers write."""
