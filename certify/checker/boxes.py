@@ -13,6 +13,7 @@ from certify.checker.evaluation import enclose, fold
 from certify.checker.expression import Expr, negated
 from certify.checker.goals import End, Fact, Goal, Range
 from certify.checker.guards import (
+    MAX_PRECISION,
     MAX_STEPS,
     Rejected,
     phase,
@@ -25,6 +26,7 @@ from certify.checker.guards import (
 )
 from certify.checker.interval import NOTHING, Interval
 from certify.checker.names import Scope
+from certify.checker.polynomial_step import MAX_POLYNOMIAL_ORDER, enclose_by_polynomial
 from certify.checker.taylor import MAX_ORDER, Method, enclose_by_series, enclose_by_taylor
 
 # The module of `calculus` whose function NAME_step(goal, words) checks each further step.
@@ -119,6 +121,10 @@ def apply_step(text: str, goal: Goal) -> Interval | list[Goal]:
             return enclose_by_taylor(goal.gap, goal.box, method)
         case ["series", order]:
             return enclose_by_series(goal.gap, goal.box, small_number(order, 1, MAX_ORDER))
+        case ["polynomial", order, *accuracy] if len(accuracy) < 2:
+            bits = [small_number(word, 0, MAX_PRECISION) for word in accuracy]
+            count = small_number(order, 1, MAX_POLYNOMIAL_ORDER)
+            return enclose_by_polynomial(goal, count, *bits)
         case ["split", variable, place] if variable in goal.ranges:
             return split(goal, variable, End.at(rational(place, "the point")))
         case ["split", variable, "at", *words] if variable in goal.ranges:

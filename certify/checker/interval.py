@@ -14,7 +14,7 @@ from flint import arb, ctx, fmpq, fmpz
 
 from certify.checker.guards import MAX_BITS, TooLarge, Undefined
 
-ZERO, ONE = fmpq(0), fmpq(1)
+ZERO, HALF, ONE = fmpq(0), fmpq(1, 2), fmpq(1)
 _HUGE, _TINY = arb(2) ** MAX_BITS, arb(2) ** -MAX_BITS
 
 
@@ -33,9 +33,9 @@ class Interval:
 
     @staticmethod
     def from_ball(ball: arb) -> Interval:
-        if not (ball.is_finite() and abs(ball) < _HUGE):
+        if not (ball.is_finite() and (size := abs(ball)) < _HUGE):
             raise TooLarge(f"a value cannot be bounded by 2^{MAX_BITS}")
-        if abs(ball) < _TINY and not ball.is_zero():
+        if size < _TINY and not ball.is_zero():
             ball = arb(0, _TINY)  # its ends would be very long fractions
         return Interval(ball.lower().fmpq(), ball.upper().fmpq())
 
@@ -57,7 +57,7 @@ class Interval:
     @property
     def strict_sign(self) -> int:
         """1 or -1 if every member has that sign, else 0."""
-        return 1 if self.lower > ZERO else -1 if self.upper < ZERO else 0
+        return 1 if self.lower.p > 0 else -1 if self.upper.p < 0 else 0
 
     def as_whole(self, what: str) -> int:
         if not self.is_exact or self.lower.q != 1:
@@ -88,22 +88,27 @@ class Interval:
     def __mul__(self, other: Interval) -> Interval:
         if self.lower is self.upper and other.lower is other.upper:
             return _point(self.lower * other.lower)
-        if self.lower >= ZERO and other.lower >= ZERO:
-            return _shortened(self.lower * other.lower, self.upper * other.upper)
-        products = [a * b for a in (self.lower, self.upper) for b in (other.lower, other.upper)]
-        return _shortened(min(products), max(products))
+        # Comparing fractions is slow, so the signs of the numerators pick the ends.
+        a, b, c, d = self.lower, self.upper, other.lower, other.upper
+        if a.p >= 0:
+            return _shortened((a if c.p >= 0 else b) * c, (b if d.p >= 0 else a) * d)
+        if b.p <= 0:
+            return _shortened((a if d.p >= 0 else b) * d, (b if c.p >= 0 else a) * c)
+        if c.p < 0 < d.p:
+            return _shortened(min(a * d, b * c), max(a * c, b * d))
+        return other * self
 
     def __truediv__(self, other: Interval) -> Interval:
-        if other.lower <= ZERO <= other.upper:
+        if other.lower.p <= 0 <= other.upper.p:
             raise Undefined("a divisor may be zero")
         least = ONE / other.upper
         return self * Interval(least, least if other.lower is other.upper else ONE / other.lower)
 
     def power(self, exponent: fmpq) -> Interval:
         """0^0 is 1. A fractional power needs a base that is not negative."""
-        if exponent.q != 1 and self.lower < 0:
+        if exponent.q != 1 and self.lower.p < 0:
             raise Undefined("a root or fractional power may be of a negative number")
-        if exponent < 0:
+        if exponent.p < 0:
             return (Interval(ONE, ONE) / self).power(-exponent)
         base = self.abs() if exponent.p % 2 == 0 else self
         if base.is_exact:
@@ -124,15 +129,16 @@ class Interval:
         return Interval(ZERO, Interval.exactly(self.upper).raised_to(exponent).upper)
 
     def exp(self) -> Interval:
-        return self._rising(arb.exp).max(NOTHING)
+        values = self._rising(arb.exp)
+        return values if values.lower.p >= 0 else Interval(ZERO, values.upper)
 
     def log(self) -> Interval:
-        if self.lower <= 0:
+        if self.lower.p <= 0:
             raise Undefined("a logarithm may be of a number that is not positive")
         return self._rising(arb.log)
 
     def sin(self) -> Interval:
-        return self._wave(arb.sin, fmpq(1, 2))
+        return self._wave(arb.sin, HALF)
 
     def cos(self) -> Interval:
         return self._wave(arb.cos, ZERO)
@@ -153,7 +159,9 @@ class Interval:
         return Interval.exactly(self.strict_sign) if self.strict_sign else UNIT
 
     def abs(self) -> Interval:
-        return Interval(max(ZERO, self.lower, -self.upper), max(-self.lower, self.upper))
+        if self.lower.p >= 0:
+            return self
+        return -self if self.upper.p <= 0 else Interval(ZERO, max(-self.lower, self.upper))
 
     def min(self, other: Interval) -> Interval:
         return Interval(min(self.lower, other.lower), min(self.upper, other.upper))
@@ -195,13 +203,15 @@ def _shortened(lower: fmpq, upper: fmpq) -> Interval:
 
 def _power(base: fmpq, exponent: fmpq) -> Interval:
     """base^exponent for exponent >= 0, exactly when that is a rational of modest length."""
-    if base < 0:  # only with an odd whole exponent
+    if base.p < 0:  # only with an odd whole exponent
         return -_power(-base, exponent)
     if base in (0, 1):
         return Interval.exactly(ONE if exponent == 0 else base)
     if base.height_bits() * max(exponent.p, exponent.q) <= MAX_BITS:
         degree = int(exponent.q)
-        root = fmpq(base.p.root(degree), base.q.root(degree))
-        if root**degree == base:
+        root = base if degree == 1 else fmpq(base.p.root(degree), base.q.root(degree))
+        if degree == 1 or root**degree == base:
             return Interval.exactly(root ** int(exponent.p))
+    if exponent == HALF:
+        return Interval.from_ball(arb(base).sqrt())
     return (Interval.exactly(exponent) * Interval.exactly(base).log()).exp()

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from flint import fmpq
+
 from certify.checker.goals import Goal
 from certify.checker.guards import attempt
 from certify.provers.calculus.constraints import solve_steps
@@ -18,6 +20,8 @@ class Branch:
     changes: Changes = ()
     steps: list[str] = field(default_factory=list)
     children: list[Branch] = field(default_factory=list)
+    bound: fmpq | None = None  # on its gap, from below
+    is_piece: bool = False  # a sweep left it open
 
     def take(self, steps: list[str], goals: list[Goal], is_cut: bool = False) -> bool:
         self.steps = steps
@@ -32,6 +36,14 @@ class Branch:
                 self.children[0].changes += ((name, old),)
                 return self.children[0]
         return None
+
+    def open_leaves(self) -> list[Branch]:
+        leaves, pending = [], self.children[::-1]
+        while pending:
+            branch = pending.pop()
+            leaves += [] if branch.steps else [branch]
+            pending += branch.children[::-1]
+        return leaves
 
     def all_steps(self) -> list[str]:
         steps, pending = [], [self]

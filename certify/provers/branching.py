@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import itertools
+from contextlib import nullcontext
 from functools import lru_cache
 
 from flint import ctx, fmpq
@@ -13,8 +14,9 @@ from certify.checker.derivatives import slope
 from certify.checker.evaluation import enclose, fold
 from certify.checker.expression import NO_VALUE, Expr, walk
 from certify.checker.goals import End, Goal, Range
-from certify.checker.guards import MAX_STEPS, OutOfTime, Rejected, attempt
+from certify.checker.guards import MAX_STEPS, OutOfTime, Rejected, attempt, phase
 from certify.checker.interval import Interval
+from certify.provers.bisection import Bisection, has_polynomial, polynomial_step
 from certify.provers.branches import Branch
 from certify.provers.calculus.constraints import (
     equations,
@@ -29,13 +31,14 @@ from certify.provers.points import (
     Place,
     box_at,
     cut_of,
-    describe,
     landmarks,
     ranges_at,
     samples,
     simplest_point,
 )
 from certify.provers.probes import Probes
+from certify.provers.reasons import progress, stuck_at
+from certify.provers.sweeps import Sweeps
 from certify.provers.ties import LEMMA_EFFORT, Ties, has_kink
 
 SERIES_ORDER = 9
@@ -45,6 +48,7 @@ MAX_STUCK_BOXES = 8
 MAX_TIES = 40  # for each corner of the box
 MAX_LEVEL = 4  # of searches started by one another
 FARTHEST = fmpq(2) ** 4096
+CLOSING = ("interval", "series", "taylor", "polynomial", "algebra", "near")
 NEARBY = Interval(-fmpq(1, 2**20), fmpq(1, 2**20))
 
 
@@ -72,19 +76,38 @@ class Search:
     ) -> None:
         self.probes, self.is_hasty, self.level, self.effort = probes, is_hasty, level, effort
         self.exact = Ties(self._side_proof, self._spend, level)
+        self.sweeps = Sweeps(probes, is_brief=level > 0)
+        self.queue: list[tuple[fmpq, int, Branch]] = []
+        self.current: Branch | None = None
         self.stuck: list[Place] = []
         self.growing: list[str] = []  # the variables in which it got stuck for want of an end
         self.was_cut_short = False
         self.widths: dict[str, fmpq] = {}
 
     def run(self, root: Branch, *leaves: Branch) -> list[str]:
-        # The box with the lowest bound goes first, as counterexamples hide there.
-        tickets, ties = itertools.count(0, -1), self.probes.ties
-        queue = [(fmpq(0), next(tickets), leaf) for leaf in leaves or [root]]
-        heapq.heapify(queue)
-        has_whole = any(side.is_whole for side in root.goal.ranges.values())
+        self.queue = [(fmpq(0), -number, leaf) for number, leaf in enumerate(leaves or [root])]
+        heapq.heapify(self.queue)
+        with (
+            nullcontext()
+            if self.level or not root.goal.ranges
+            else phase("cutting boxes", self._progress)
+        ):
+            self._work(any(side.is_whole for side in root.goal.ranges.values()))
+        if self.stuck:
+            raise self._failure(self.stuck[0])
+        steps = root.all_steps()
+        if root.goal.facts and not self.level:
+            kinds = [step.partition(" ")[0] for step in steps]
+            if kinds.count("outside") == sum(kind in CLOSING for kind in kinds):
+                raise Hopeless("`given` holds nowhere in the ranges, so the claim says nothing")
+        return steps
+
+    def _work(self, has_whole: bool) -> None:
+        """The box with the lowest bound goes first, as counterexamples hide there."""
+        queue, tickets, ties = self.queue, itertools.count(-len(self.queue), -1), self.probes.ties
         while queue and len(self.stuck) < (1 if self.level else MAX_STUCK_BOXES):
             priority, _, branch = heapq.heappop(queue)
+            self.current = branch
             self._spend(1)
             try:
                 bounds = self._expand(branch)
@@ -92,21 +115,22 @@ class Search:
                 if ties and not self.level and not has_whole:
                     raise OutOfTime(f"{self._failure(ties[0])}. Then {error}") from None
                 raise
-            for child in branch.children:
-                heapq.heappush(queue, (bounds.lower if bounds else priority, next(tickets), child))
+            for child in branch.open_leaves():
+                if child.bound is None and child.goal.gap is branch.goal.gap:
+                    child.bound = bounds.lower if bounds else branch.bound
+                rank = bounds.lower if bounds else priority
+                heapq.heappush(
+                    queue, (rank if child.bound is None else child.bound, next(tickets), child)
+                )
             self.was_cut_short = (
                 bool(queue and ties) and self.is_hasty and self._wants_new_variables()
             )
             if self.was_cut_short or (len(ties) > MAX_TIES << len(self.widths) and not has_whole):
                 raise self._failure(ties[-1])
-        if self.stuck:
-            raise self._failure(self.stuck[0])
-        steps = root.all_steps()
-        kinds = [step.partition(" ")[0] for step in steps]
-        closing = sum(kind in ("interval", "series", "taylor", "algebra", "near") for kind in kinds)
-        if kinds.count("outside") == closing and not self.level:
-            raise Hopeless("`given` holds nowhere in the ranges, so the claim says nothing")
-        return steps
+
+    def _progress(self) -> str:
+        left = [self.current, *(branch for _, _, branch in self.queue)] if self.current else []
+        return progress(self.probes, MAX_BOXES - self.effort, left) if left else ""
 
     def _spend(self, effort: int) -> None:
         self.effort -= effort
@@ -130,22 +154,11 @@ class Search:
         why = self.exact.reason or "no exact argument was found"
         if self.growing:
             return Stuck(f"no bound was found for large {' and '.join(self.growing)}, and {why}")
-        if not place:
-            return TooWide(
-                f"a tie: the two sides cannot be told apart at {ctx.prec} bits, and algebra does "
-                "not show them equal; if they differ by very little, add a small margin"
-            )
         reach = dict.fromkeys(self.probes.claimed.ranges, Range(None, None))
         reach |= {name: Range.over(end.bounds + NEARBY) for name, end in place.items()}
-        if ties := self.probes.ties_in(reach):
-            return Stuck(
-                f"a tie: the two sides meet at {describe(ties[0])}, or are undefined there, and "
-                f"{why}; a small margin may settle it"
-            )
-        return Stuck(
-            f"a tie or a singularity near {describe(place)}; if the two sides meet there, "
-            "add a small margin"
-        )
+        nearest = [*self.probes.ties_in(reach), place][0] if place else place
+        reason = why if self.level else stuck_at(nearest, self.probes.gap_at(nearest), why)
+        return Stuck(reason) if place else TooWide(reason)
 
     def _expand(self, branch: Branch) -> Interval | None:
         """Close the branch or give it children. Return the best enclosure found."""
@@ -165,24 +178,45 @@ class Search:
             self.widths[name] = goal.ranges[name].hull.width
         if unbounded and self.exact.by_contradiction(branch, active):
             return None
+        swept = self._sweep(branch) if not (active and branch.depth) else None
+        if branch.steps:
+            return None
         if not branch.depth:
+            if unbounded:  # algebra may be slow
+                self.probes.test_if_false(goal, simplest_point(goal.ranges), branch.changes)
             if unbounded and self.exact.by_algebra(branch):
                 return None
             for place in [*landmarks(goal.ranges), *(samples(goal.ranges) if unbounded else ())]:
                 self.probes.test(goal, place, branch.changes)
+        for place in self.sweeps.places(goal, swept) if swept else ():
+            self.probes.test(goal, place, branch.changes)
 
-        bounds = self._by_models(branch, len(wide), active) if wide and not unbounded else None
-        if branch.steps:
-            return bounds
-        for margin in (fmpq(0), fmpq(1, 3)) if self.probes.ties or not plain else (fmpq(0),):
-            self.probes.test(goal, simplest_point(goal.ranges, margin), branch.changes)
-        influence = self._by_monotonicity(branch, wide, constrained) if plain else {}
-        ties = self.probes.ties_in(goal.ranges)
+        bounds = self._by_models(branch, wide, active) if wide and not unbounded else None
+        influence, ties = {}, []
+        if not branch.steps:
+            for margin in (fmpq(0), fmpq(1, 3)) if self.probes.ties or not plain else (fmpq(0),):
+                self.probes.test(goal, simplest_point(goal.ranges, margin), branch.changes)
+            influence = self._by_monotonicity(branch, wide, constrained) if plain else {}
+            ties = self.probes.ties_in(goal.ranges)
         if not branch.steps and (ties or unbounded or not wide):
             self.exact.close(branch, wide, unbounded, ties)
-        if not branch.steps:
+        if branch.steps and swept:
+            self.sweeps.was_outdone()
+        elif swept and swept.steps and not ties and not active:
+            self.sweeps.adopt(branch, swept)
+        elif not branch.steps:
             self._split(branch, wide, unbounded, {} if active else influence)
         return bounds or plain
+
+    def _sweep(self, branch: Branch) -> Bisection | None:
+        """What the quick search makes of the branch. If that is a proof, it is taken."""
+        if not self.sweeps.applies(branch.goal):
+            return None
+        swept = self.sweeps.of(branch, (waiting for _, _, waiting in self.queue))
+        self._spend(0 if self.level else len(swept.steps) // 2)
+        if not swept.bounds:
+            branch.steps = list(filter(None, swept.steps))
+        return swept
 
     def _close(self, branch: Branch, steps: list[str], goal: Goal) -> Interval | None:
         """The enclosure that the last step gives. If it meets the goal, the steps are taken."""
@@ -201,15 +235,21 @@ class Search:
             active += [] if bounds and Goal(*fact, {}).is_met_by(bounds) else [number]
         return active
 
-    def _by_models(self, branch: Branch, count: int, active: list[int]) -> Interval | None:
+    def _by_models(self, branch: Branch, wide: list[str], active: list[int]) -> Interval | None:
         goal, bounds = branch.goal, None
-        order = TAYLOR_ORDERS.get(count + _integrals_depth(goal.gap), 2)
+        order = TAYLOR_ORDERS.get(len(wide) + _integrals_depth(goal.gap), 2)
         leans = (0, 1, -1) if has_kink(goal.gap) else (0,)
         for relaxation in ([], attempt(multiplier_steps, goal, active)) if active else ([],):
             if branch.steps or relaxation is None or (bounds and not relaxation):
                 break
             for step in relaxation:
                 (goal,) = goals_after(step, goal)
+            if active and has_polynomial(goal.gap, frozenset(wide)):  # no sweep has tried it
+                bounds = self._close(
+                    branch, [*relaxation, polynomial_step(goal.gap, len(wide))], goal
+                )
+                if branch.steps or (bounds and len(wide) > 3):  # beyond that the others are slow
+                    continue
             bounds = self._close(branch, [*relaxation, f"series {SERIES_ORDER}"], goal)
             for lean in () if bounds else leans:
                 bounds = self._close(branch, [*relaxation, f"taylor {order} {lean}"], goal)
@@ -277,6 +317,7 @@ class Search:
                 return
         centre = simplest_point(goal.ranges)
         self.stuck.append({v: centre[v] for v in goal.ranges if v in goal.gap.variables})
+        self.probes.gap_at(self.stuck[-1], goal)
 
 
 @lru_cache(maxsize=256)

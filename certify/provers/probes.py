@@ -30,6 +30,8 @@ class Probes:
     number: int
     prove: Callable[[Goal], list[str]] | None  # None if a counterexample needs no proof
     ties: list[Place] = field(default_factory=list)  # where the gap is 0, or is a limit only
+    lowest: tuple[fmpq, Place] | None = None  # the least gap seen in the claimed goal, from above
+    gaps: dict[tuple[object, ...], Interval | Rejected] = field(default_factory=dict)  # by place
     tried: set[tuple[object, ...]] = field(default_factory=set)
 
     def test(self, goal: Goal, place: Place, changes: Changes = ()) -> None:
@@ -41,13 +43,13 @@ class Probes:
         box = box_at(place)
         if any((b := attempt(enclose, f.gap, box)) and b.upper < 0 for f in goal.facts):
             return
-        try:
-            bounds = enclose(goal.gap, box)
-        except OutOfTime:
-            raise
-        except Rejected as error:
-            self._require_defined(goal, place, changes, error)
-            bounds = None
+        found = _gap(goal, box)
+        if isinstance(found, Rejected):
+            self._require_defined(goal, place, changes, found)
+        bounds = None if isinstance(found, Rejected) else found
+        is_claimed = goal.gap is self.claimed.gap and not goal.facts
+        if bounds and is_claimed and (not self.lowest or bounds.upper < self.lowest[0]):
+            self.lowest = bounds.upper, place
         if bounds and bounds.lower > 0:
             return
         if bounds and (bounds.upper < 0 or goal.strict):
@@ -61,6 +63,18 @@ class Probes:
             self._confirm_tie(goal, place, self._original(box, changes))
         if not bounds or bounds.upper >= 0:
             self.ties.append(place)
+            self.gaps.setdefault(tuple(place.items()), found)
+
+    def gap_at(self, place: Place, goal: Goal | None = None) -> Interval | Rejected:
+        """At a tie or where the search is stuck. It is kept, since the time may be up later."""
+        if (key := tuple(place.items())) not in self.gaps:
+            self.gaps[key] = _gap(goal or self.claimed, box_at(place))
+        return self.gaps[key]
+
+    def test_if_false(self, goal: Goal, place: Place, changes: Changes) -> None:
+        """The same for a plain counterexample alone, which takes no algebra."""
+        if (bounds := attempt(enclose, goal.gap, box_at(place))) and goal.is_violated_by(bounds):
+            self.test(goal, place, changes)
 
     def _confirm_tie(self, goal: Goal, place: Place, original: Box | None) -> None:
         """Unless algebra shows the sides equal, more precision is the quickest way on."""
@@ -121,6 +135,15 @@ class Probes:
 
     def ties_in(self, ranges: Ranges) -> list[Place]:
         return [tie for tie in self.ties if all(_holds(ranges[v], tie[v].bounds) for v in tie)]
+
+
+def _gap(goal: Goal, box: Box) -> Interval | Rejected:
+    try:
+        return enclose(goal.gap, box)
+    except OutOfTime:
+        raise
+    except Rejected as error:
+        return error.with_traceback(None)
 
 
 def _holds(side: Range, value: Interval) -> bool:

@@ -75,6 +75,7 @@ ATOMS = [
     [],
     {},
 ]
+ATOMS += ["polynomial 14", "polynomial 2 8"]
 ATOMS += ["interval", "taylor 3 0", "taylor 1 -1", "rising x", "falling x", "falling y", "at rest"]
 ATOMS += ["split x 1/2", "split y 0", "proved", "refuted", "x", ["interval"], {"x": "1/2"}]
 ATOMS += ["algebra", "series 4", "near x lower 4", "near x upper 2", "near k upper 3", "limit 3"]
