@@ -7,10 +7,20 @@ from pathlib import Path
 
 from flint import ctx
 
-from certify.checker.guards import check_time, phase, share, time_limit
+from certify.checker.guards import Undefined, check_time, phase, share, time_limit
 from certify.support import serving
 
 MILLISECOND = 10**6
+
+
+class Laden(Undefined):
+    def __init__(self, load, reason):
+        super().__init__(reason)
+        self.load = load
+
+
+def refuse(reason):
+    raise Laden(lambda: None, reason)
 
 
 def compiled_call():

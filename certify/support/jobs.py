@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from flint import ctx
 
 from certify.checker.expression import Expr, walk
-from certify.checker.guards import OutOfTime
+from certify.checker.guards import OutOfTime, Rejected
 
 
 class Died(OutOfTime):
@@ -51,6 +51,9 @@ def jobs_for(function: Callable[[Any], object], items: Iterable[object]) -> Iter
 
 
 def failure(error: Exception, nanoseconds: int = 0) -> Answer:
+    if isinstance(error, Rejected):  # a prover's own kind may hold what cannot be pickled
+        plain = (kind for kind in type(error).mro() if kind.__init__ is Rejected.__init__)  # type: ignore[misc]
+        error = next(plain)(str(error))
     return Answer(packed((None, error)), nanoseconds)
 
 

@@ -15,7 +15,7 @@ from support import ROOT, command, decided
 import certify
 from certify.checker import Rejected, boxes, replay
 from certify.checker.expression import node, variable
-from certify.checker.guards import OutOfTime
+from certify.checker.guards import OutOfTime, Undefined
 from certify.claims.stored import certificate_text
 from certify.support.jobs import packed
 from certify.support.workers import Workers, supervised
@@ -83,6 +83,11 @@ def test_a_worker_in_a_compiled_call_leaves_with_its_parent(tmp_path, how):
     if is_running(worker):
         os.kill(worker, signal.SIGKILL)
         pytest.fail("the worker was left behind")
+
+
+def test_any_rejection_passes_between_processes():
+    with pytest.raises(Undefined, match=r"^why not$"):
+        supervised(stubborn.refuse, "why not")
 
 
 def test_a_long_expression_passes_between_processes():
