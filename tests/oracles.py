@@ -85,13 +85,21 @@ def greedy(pairs, blocked=()):
     return taken
 
 
+def heaviest_by_search(edges):
+    """An edge is (u, v, rate), or (u, v, rate, weight)."""
+    if not edges:
+        return 0
+    (u, v, _, weight, *_), rest = (*edges[0], 1), edges[1:]
+    apart = [edge for edge in rest if u not in edge[:2] and v not in edge[:2]]
+    return max(heaviest_by_search(rest), weight + heaviest_by_search(apart))
+
+
 def offline_by_enumeration(edges, rounds):
-    total, sizes, expected = sum(rate for *_, rate in edges), {}, Fraction(0)
+    total, optima, expected = sum(edge[2] for edge in edges), {}, Fraction(0)
     for sequence in itertools.product(edges, repeat=rounds):
-        pairs = frozenset(edge[:2] for edge in sequence)
-        if pairs not in sizes:
-            sizes[pairs] = matching_number(pairs)
-        expected += sizes[pairs] * Fraction(math.prod(rate for *_, rate in sequence), total**rounds)
+        if (arrived := frozenset(sequence)) not in optima:
+            optima[arrived] = heaviest_by_search(list(arrived))
+        expected += optima[arrived] * Fraction(math.prod(e[2] for e in sequence), total**rounds)
     return expected
 
 
@@ -99,11 +107,11 @@ def online_by_game_tree(edges, rounds, matched=frozenset()):
     if rounds == 0:
         return Fraction(0)
     wait, value = online_by_game_tree(edges, rounds - 1, matched), 0
-    for u, v, rate in edges:
+    for u, v, rate, weight, *_ in ((*edge, 1) for edge in edges):
         is_free = matched.isdisjoint((u, v))
-        take = 1 + online_by_game_tree(edges, rounds - 1, matched | {u, v}) if is_free else 0
+        take = weight + online_by_game_tree(edges, rounds - 1, matched | {u, v}) if is_free else 0
         value += rate * max(wait, take)
-    return value / sum(rate for *_, rate in edges)
+    return value / sum(edge[2] for edge in edges)
 
 
 def natural_lp_in_full(edges, capacity):

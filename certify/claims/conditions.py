@@ -65,7 +65,10 @@ def _ode(name: str, ode: Mapping[str, str]) -> str:
 
 
 def _graph(name: str, graph: Mapping[str, Any]) -> str:
-    edges = (f"{u}-{v}" + (f" x{rate}" if rate > 1 else "") for u, v, rate in graph["edges"])
+    edges = (
+        f"{u}-{v}" + (f" x{rate}" if rate > 1 else "") + (f" w={weight[0]}" if weight else "")
+        for u, v, rate, *weight in graph["edges"]
+    )
     return f"{name} = ({' '.join(edges)}) in {graph['rounds']} rounds"
 
 

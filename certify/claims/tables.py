@@ -107,9 +107,15 @@ def _program(table: dict[str, Any], folder: Path) -> ProgramAsRead:
 
 def _graph(spec: object, folder: Path) -> GraphAsRead:
     from certify.graphs.loading import as_instance, is_graph_name, load_graph
+    from certify.graphs.readers import ReadOptions
 
-    is_file = isinstance(spec, str) and not is_graph_name(spec)
-    if isinstance(spec, str):
+    is_file = isinstance(spec, dict) or (isinstance(spec, str) and not is_graph_name(spec))
+    if isinstance(spec, dict):
+        require_keys(spec, ("file", "rate", "weight"), required=("file",))
+        texts = {key: text_of(value, key) for key, value in spec.items()}
+        options = ReadOptions(rate=texts.get("rate"), weight=texts.get("weight"))
+        graph = load_graph(folder / texts["file"], options)
+    elif isinstance(spec, str):
         graph = load_graph(folder / spec if is_file else spec)
     elif isinstance(spec, list):
         graph = load_graph([tuple(texts_of(edge, "an edge")) for edge in spec])
@@ -117,6 +123,9 @@ def _graph(spec: object, folder: Path) -> GraphAsRead:
         raise InputError("a graph must be a name, a file or a list of edges")
     if graph.pairs > MAX_GRAPH_PAIRS:
         raise InputError(f"a graph in a claim has at most {MAX_GRAPH_PAIRS:,} pairs")
-    instance = as_instance(graph)
-    table = {"edges": [list(edge) for edge in instance.edges], "rounds": instance.rounds}
+    instance = as_instance(graph, weighted=True)
+    edges = [
+        [*edge, *map(str, instance.weights[i : i + 1])] for i, edge in enumerate(instance.edges)
+    ]
+    table = {"edges": edges, "rounds": instance.rounds}
     return GraphAsRead(table, (*[graph.description] * is_file, *graph.notes))

@@ -139,14 +139,18 @@ def check_lines(report: CheckReport) -> Iterator[str]:
 
 
 def census_rows(result: Census) -> list[tuple[str, ...]]:
-    """The edges are listed only for multigraphs, as graph6 does not hold their rates."""
+    """The edges are listed only if needed, as graph6 holds neither rates nor weights."""
     rows: list[tuple[str, ...]] = [("ratio", "graph6", "vertices", "m", "edges")]
     for graph in result.hardest:
-        edges = " ".join(f"{u}{v}" + (f"x{r}" if r > 1 else "") for u, v, r in graph.edges)
+        weights = [f":{weight}" for weight in graph.weights] or [""] * len(graph.edges)
+        edges = " ".join(
+            f"{u}{v}" + (f"x{r}" if r > 1 else "") + weight
+            for (u, v, r), weight in zip(graph.edges, weights, strict=True)
+        )
         size = str(graph.vertices), str(sum(rate for _, _, rate in graph.edges))
         rows.append((decimal(graph.ratio, 6), graph.graph6, *size, edges))
     has_rates = any(rate > 1 for graph in result.hardest for _, _, rate in graph.edges)
-    return rows if has_rates else [row[:-1] for row in rows]
+    return rows if has_rates or result.hardest[0].weights else [row[:-1] for row in rows]
 
 
 def census_lines(result: Census) -> Iterator[str]:

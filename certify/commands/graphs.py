@@ -32,18 +32,13 @@ def add_commands(program: Program) -> None:
     add("file", metavar="GRAPH6_FILE", nargs="?", help="one graph a line; - for standard input")
     add("--vertices", type=int, metavar="N", help="every graph on up to N vertices (default: 6)")
     add("--max-rate", type=int, default=1, metavar="R", help="multigraphs with rates up to R")
+    add("--weights", metavar="W,W,...", help="give each pair one of these weights, in every way")
     add("--top", type=int, default=10, metavar="K", help="how many to list (%(default)s)")
     add_worker_arguments(parser)
 
 
-def _unweighted_graph(args: Arguments) -> object:
-    if args.weight:
-        raise InputError("this command counts edges, so it takes no --weight; `simulate run` does")
-    return graph_from_arguments(args)
-
-
 def _exact(args: Arguments) -> Output:
-    result = certify.exact(_unweighted_graph(args))
+    result = certify.exact(graph_from_arguments(args), weighted=True)
     data = result.as_json()
     lines = (
         f"{name:8}{display.decimal(getattr(result, name), 10)}... = {data[name]}"
@@ -53,7 +48,9 @@ def _exact(args: Arguments) -> Output:
 
 
 def _lp(args: Arguments) -> Output:
-    return enclosure_output("LP*", certify.lp(_unweighted_graph(args), args.finite, args.digits))
+    if args.weight:
+        raise InputError("the LP counts edges, so it takes no --weight; `certify exact` does")
+    return enclosure_output("LP*", certify.lp(graph_from_arguments(args), args.finite, args.digits))
 
 
 def _census(args: Arguments) -> Output:
@@ -61,6 +58,11 @@ def _census(args: Arguments) -> Output:
         raise InputError("give a file or --vertices, not both")
     source = args.file or (6 if args.vertices is None else args.vertices)
     result = certify.census(
-        source, max_rate=args.max_rate, top=args.top, workers=args.workers, scheduler=args.scheduler
+        source,
+        max_rate=args.max_rate,
+        weights=() if args.weights is None else args.weights.split(","),
+        top=args.top,
+        workers=args.workers,
+        scheduler=args.scheduler,
     )
     return Output(result.as_json(), display.census_lines(result))

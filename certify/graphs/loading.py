@@ -12,6 +12,7 @@ from certify.graphs.families import FAMILIES, Graph, named_graph
 from certify.graphs.readers import ReadOptions, graph_from, read_graph
 from certify.graphs.type_graph import MAX_ROUNDS, TypeGraph
 from certify.support.errors import InputError, require_whole
+from certify.support.rounding import as_fmpq
 
 
 def load_graph(
@@ -59,6 +60,8 @@ def explicit(graph: Graph) -> TypeGraph:
     return graph.expanded() if isinstance(graph, BlockGraph) else graph
 
 
-def as_instance(graph: Graph) -> Instance:
-    """The graph as the checker takes it. Weights play no part."""
-    return Instance(tuple(explicit(graph).edge_list()), graph.rounds)
+def as_instance(graph: Graph, weighted: bool = False) -> Instance:
+    """The graph as the checker takes it, with its weights only if `weighted`."""
+    types = explicit(graph)
+    weights = map(as_fmpq, types.exact_weights()) if weighted else ()
+    return Instance(tuple(types.edge_list()), graph.rounds, tuple(weights))

@@ -40,6 +40,7 @@ class TypeGraph:
     notes: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)  # for "tail", "head", "rate", "weight"
     is_data: bool = False  # read from the user's file or object, not a named family
+    typed_weights: frozenset[Fraction] | None = frozenset()  # before rounding; None if too many
 
     @classmethod
     def build(
@@ -165,7 +166,19 @@ class TypeGraph:
             description=f"{count} copies of {self.description}",
             notes=self.notes,
         )
-        return replace(graph, columns=self.columns, is_data=self.is_data)
+        return replace(
+            graph, columns=self.columns, is_data=self.is_data, typed_weights=self.typed_weights
+        )
+
+    def exact_weights(self) -> list[Fraction]:
+        """Each type's weight as it was typed. One given as a float is its shortest decimal."""
+        if self.typed_weights is None:
+            raise InputError("the graph has too many different weights to take them exactly")
+        typed = {float(weight): weight for weight in self.typed_weights}
+        if len(typed) < len(self.typed_weights):
+            raise InputError("two weights differ only after about 16 digits; round them")
+        weights = [] if self.weights is None else self.weights.tolist()
+        return [typed.get(weight, Fraction(repr(weight))) for weight in weights]
 
     def edge_list(self) -> list[tuple[int, int, int]]:
         """Each type as (tail, head, units), in Python integers."""

@@ -8,21 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from certify.checker.guards import TooLarge
-from certify.checker.matching.exact_values import (
-    offline_optimum,
-    online_optimum,
-)
+from certify.checker.matching.exact_values import offline_optimum, online_optimum
 from certify.checker.matching.instance import Instance
-from certify.results.census_graphs import (
-    as_compact_instance,
-    as_graph6,
-    generate_graphs,
-    read_graphs,
-)
+from certify.results.census_graphs import as_graph6, generate_graphs, read_graphs
 from certify.results.offline_bound import offline_bound
 from certify.support.errors import InputError, require_whole
 from certify.support.progress import progress, showing_progress
-from certify.support.rounding import as_fraction, fraction_text
+from certify.support.rounding import Exact, as_fraction, exact_parameter, fraction_text
 from certify.support.workers import Workers
 
 GRAPHS_PER_TASK = 25
@@ -35,6 +27,7 @@ class HardGraph:
     graph6: str  # without its isolated vertices, and without rates
     edges: tuple[tuple[int, int, int], ...]  # (u, v, rate)
     ratio: Fraction
+    weights: tuple[Fraction, ...] = ()  # one for each edge, in a census with weights
 
     @property
     def vertices(self) -> int:
@@ -50,6 +43,7 @@ class Census:
     def as_json(self) -> dict[str, Any]:
         hardest = [
             {"graph6": graph.graph6, "ratio": fraction_text(graph.ratio), "edges": graph.edges}
+            | ({"weights": list(map(fraction_text, graph.weights))} if graph.weights else {})
             for graph in self.hardest
         ]
         return {"graphs": self.graphs, "evaluated": self.evaluated, "hardest": hardest}
@@ -59,6 +53,7 @@ def census(
     source: int | str | Path,
     *,
     max_rate: int = 1,
+    weights: Sequence[Exact] = (),
     top: int = 10,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -73,6 +68,9 @@ def census(
         one graph a line; "-" is standard input.
     max_rate : int, default 1
         With a number of vertices, take the multigraphs whose rates are at most this.
+    weights : sequence of str, int or Fraction, optional
+        With a number of vertices, give each pair one of these weights, in every way. Of graphs that
+        differ only by a common factor in their weights, the lightest stands for all.
     top : int, default 10
         How many graphs to return.
     workers : int, optional
@@ -92,19 +90,31 @@ def census(
         raise InputError(f"top must be at least 1, not {top}")
     if not isinstance(source, int) and max_rate != 1:
         raise InputError("graph6 has no rates, so max-rate needs a number of vertices")
+    if weights and not isinstance(source, int):
+        raise InputError("graph6 has no weights, so weights need a number of vertices")
+    if isinstance(weights, str):
+        raise InputError("weights must be a list, like [1, 2] or ['0.5', '1']")
+    choices = sorted({exact_parameter("a weight", weight) for weight in weights})
+    if choices and choices[0] <= 0:
+        raise InputError("the weights of a census must be above 0")
     pool = Workers(workers, scheduler)
     with showing_progress(progress):
         graphs = (
-            generate_graphs(source, max_rate) if isinstance(source, int) else read_graphs(source)
+            generate_graphs(source, max_rate, choices)
+            if isinstance(source, int)
+            else read_graphs(source)
         )
-        instances = [as_compact_instance(edges) for edges in graphs if edges]
+        instances = [graph for graph in graphs if graph.edges]
         if not instances:
             raise InputError("there is no graph with an edge")
         try:
             best, evaluated = _hardest(_screened(instances, pool), top, pool)
         except TooLarge as error:
             raise InputError(f"a graph is too large for the census: {error}") from None
-    hardest = [HardGraph(as_graph6(instance), instance.edges, ratio) for ratio, instance in best]
+    hardest = [
+        HardGraph(as_graph6(graph), graph.edges, ratio, tuple(map(as_fraction, graph.weights)))
+        for ratio, graph in best
+    ]
     return Census(len(graphs), evaluated, hardest)
 
 

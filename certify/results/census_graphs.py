@@ -2,13 +2,13 @@
 
 import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from pathlib import Path
 
-from certify.checker.matching.exact_values import (
-    MAX_EDGES,
-)
+from flint import fmpq
+
+from certify.checker.matching.exact_values import MAX_EDGES
 from certify.checker.matching.instance import Instance
 from certify.graphs.enumeration import all_multigraphs
 from certify.support.errors import InputError
@@ -20,21 +20,31 @@ MAX_RATE = 50
 MAX_GENERATED = 100_000  # labelled graphs / vertices!, a little below the true count
 MAX_FILE_BYTES = 2**23
 
-Edges = list[tuple[int, int, int]]
 
-
-def generate_graphs(vertices: int, max_rate: int) -> list[Edges]:
+def generate_graphs(vertices: int, max_rate: int, weights: Sequence[fmpq] = ()) -> list[Instance]:
     if not (2 <= vertices <= MAX_VERTICES and 1 <= max_rate <= MAX_RATE):
         raise InputError(f"a census takes 2 to {MAX_VERTICES} vertices, rates up to {MAX_RATE}")
-    if (max_rate + 1) ** math.comb(vertices, 2) > MAX_GENERATED * math.factorial(vertices):
+    labels = max_rate * max(1, len(weights))
+    if (labels + 1) ** math.comb(vertices, 2) > MAX_GENERATED * math.factorial(vertices):
         raise InputError(f"that is more than the limit of {MAX_GENERATED:,} graphs")
-    pairs = list(combinations(range(vertices), 2))
+    pairs, graphs = list(combinations(range(vertices), 2)), []
     with progress("listing the graphs"):
-        matrices = all_multigraphs(vertices, max_rate)
-    return [[(u, v, rates[u][v]) for u, v in pairs if rates[u][v]] for rates in matrices]
+        for matrix in all_multigraphs(vertices, labels):
+            # A label from 1 up stands for a weight's place in the list and a rate.
+            kinds = [(u, v, *divmod(matrix[u][v] - 1, max_rate)) for u, v in pairs if matrix[u][v]]
+            chosen = tuple(weights[place] for _, _, place, _ in kinds if weights)
+            if not _has_lighter_multiple(chosen, weights):
+                graph = as_compact_instance((u, v, rate + 1) for u, v, _, rate in kinds)
+                graphs.append(graph._replace(weights=chosen))
+    return graphs
 
 
-def read_graphs(source: str | Path) -> list[Edges]:
+def _has_lighter_multiple(chosen: Sequence[fmpq], weights: Sequence[fmpq]) -> bool:
+    factors = (weight / chosen[0] for weight in weights if chosen and weight < chosen[0])
+    return any(all(weight * factor in weights for weight in chosen) for factor in factors)
+
+
+def read_graphs(source: str | Path) -> list[Instance]:
     try:
         with open(
             sys.stdin.fileno() if source == "-" else source, "rb", closefd=source != "-"
@@ -46,7 +56,7 @@ def read_graphs(source: str | Path) -> list[Edges]:
         raise InputError(f"a census reads at most {MAX_FILE_BYTES} bytes; split the list")
     lines = [line.strip().removeprefix(">>graph6<<") for line in decode(data)[0].split("\n")]
     numbered = enumerate(tracked(lines, "reading the graphs", unit="lines"), 1)
-    return [_parse(line, number) for number, line in numbered if line]
+    return [as_compact_instance(_parse(line, number)) for number, line in numbered if line]
 
 
 def _parse(line: str, number: int) -> list[tuple[int, int, int]]:

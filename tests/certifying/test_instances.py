@@ -194,4 +194,7 @@ def test_a_bad_census_line_is_named(tmp_path):
 def test_weights_do_not_split_a_pair_for_exact_values():
     priced = [(u, v, price) for u, v in ((0, 1), (1, 2), (2, 3)) for price in range(10)]
     graph = certify.load_graph(priced, certify.ReadOptions(weight="3"))
-    assert certify.exact(graph) == certify.exact([edge[:2] for edge in priced])
+    counted = certify.exact([edge[:2] for edge in priced])
+    assert certify.exact(graph, weighted=False) == counted
+    with pytest.warns(UserWarning, match="weights ignored"):
+        assert certify.exact(graph) == counted

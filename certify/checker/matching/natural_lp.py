@@ -30,6 +30,7 @@ def capacity_function(total_rate: int, rounds: int, finite: bool) -> Callable[[i
 
 
 def natural_lp(instance: Instance, finite: bool, witness: object) -> Interval:
+    require(not instance.weights, "the Natural LP counts edges, so its graph can have no weights")
     fields = record(witness, "the witness", "denominator primal dual")
     capacity = capacity_function(instance.total_rate, instance.rounds, finite)
     lower = _primal_value(instance, capacity, fields["primal"], fields["denominator"])

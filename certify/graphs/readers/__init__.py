@@ -38,9 +38,10 @@ def read_graph(source: str | Path, options: ReadOptions = _DEFAULTS) -> TypeGrap
 def graph_from(data: object, options: ReadOptions = _DEFAULTS) -> TypeGraph:
     """The graph in a data frame, a networkx graph, a matrix, an array or an iterable of edges.
 
-    An edge is (u, v), (u, v, rate) or (u, v, attributes). An array with 2 or 3 columns lists edges
-    and any other is a matrix; but a 2 x 2 or 3 x 3 array of numbers is a matrix if it is symmetric
-    with a zero diagonal, and otherwise needs `format="edges"` or `format="matrix"`.
+    An edge is (u, v), (u, v, rate) or (u, v, attributes), and in a list also (u, v, rate, weight).
+    An array with 2 or 3 columns lists edges and any other is a matrix; but a 2 x 2 or 3 x 3 array
+    of numbers is a matrix if it is symmetric with a zero diagonal, and otherwise needs
+    `format="edges"` or `format="matrix"`.
     """
     from certify.graphs.readers.objects import read_object
 

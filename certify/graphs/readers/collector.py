@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import compress, count
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ RATE_NAMES = ("rate", "count")
 VALUE_NAMES = ("weight", "value")
 MIRRORED_NOTE = "every record also has its mirror image: counted once (--mirrored sum counts both)"
 _BATCH = 1 << 13
+_MAX_TYPED_WEIGHTS = 1000  # kept exactly, for the exact values of small graphs
 _BLANK_ENDS = "records with a blank end dropped"
 
 
@@ -67,6 +69,7 @@ class Collector:
         self.uses_values = options.rate_column is not None or options.weight is not None
         self._known: dict[str, dict[str, Ratio]] = {"rate": {}, "weight": {}}  # recent numbers
         self._given: Counter[str] = Counter()
+        self._typed_weights: set[Ratio] = set()
         self._tally = Tally()
         self._batch: list[Any] = []
         self._ends = np.zeros((0, 2), np.bool_)  # whether each vertex has been a tail, and a head
@@ -183,7 +186,9 @@ class Collector:
             description=self._described(description),
             notes=self._all_notes(),
         )
-        return replace(graph, columns=self.columns, is_data=True)
+        is_kept = len(self._typed_weights) <= _MAX_TYPED_WEIGHTS
+        typed = frozenset(Fraction(*weight) for weight in self._typed_weights) if is_kept else None
+        return replace(graph, columns=self.columns, is_data=True, typed_weights=typed)
 
     def _vertex_numbers(self, batch: Batch) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         return self.tails.numbers(batch.tails), self.heads.numbers(batch.heads)
@@ -194,6 +199,8 @@ class Collector:
             if self.options.weight
             else None
         )
+        if weights and len(self._typed_weights) <= _MAX_TYPED_WEIGHTS:
+            self._typed_weights.update(weights.values)
         rates = self._read_numbers("rate", batch.rates, batch.lines)
         self._tally.add(tails << HEAD_BITS | heads, rates, weights)
 
@@ -251,7 +258,7 @@ class Collector:
                 raise unknown("edge attribute", wanted, self._attributes)
             if role in self.used and (missing := self._given["edges"] - self._given[role]):
                 self.counts[f"edges with no {role}, taken as 1"] = missing
-            if self.used.get(role) in self._attributes.keys() - {"3"}:
+            if self.used.get(role) in self._attributes.keys() - {"3", "4"}:
                 self.columns[role] = self._attributes[self.used[role]]
         if unused := (self._attributes.keys() & VALUE_NAMES) - set(self.used.values()):
             self.notes.append(unused_note(sorted(unused)))

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,9 @@ _SLICE = 1 << 16
 
 
 def read_object(data: object, options: ReadOptions) -> TypeGraph:
+    listed = data if isinstance(data, list | tuple) and options.weight is None else ()
+    if any(type(edge) is tuple and len(edge) == 4 for edge in listed):
+        options = replace(options, weight="4")
     graph = Collector(options, place="edge")
     if frame_library(data):
         from certify.graphs.readers.tables.columnar import read_frame
@@ -141,8 +145,13 @@ def _add_edges(edges: Iterable[object], graph: Collector) -> None:
                 attributes = _texts(named)
             case [tail, head, value]:
                 attributes = _texts({third: value, "3": value})
+            case [tail, head, rate, weight] if options.weight == "4":
+                attributes = _texts({"rate": rate, "3": rate, "4": weight})
             case _:
-                raise InputError(f"edge {index}: expected (u, v) or (u, v, rate)")
+                raise InputError(
+                    f"edge {index}: expected (u, v) or (u, v, rate), or in a list "
+                    "(u, v, rate, weight)"
+                )
         graph.add_edge(index, _name(tail), _name(head), attributes)
 
 
