@@ -27,6 +27,7 @@ EXPERIMENTS = (
     ratios.copies_of_k4,
     limits.k6_in_11_rounds,
     limits.sparse_arrivals,
+    limits.hard_with_weights,
     lemmas.per_edge,
 )
 

@@ -1,11 +1,13 @@
 """Graphs that the cross-checks need and that have no name."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from certify.graphs import TypeGraph, explicit, load_graph
+from certify.results.paper import shipped_claims
 from simulate.policies.graph_facts import Structure
 
 
@@ -15,6 +17,14 @@ def trap(rate: int) -> Structure:
     structure = Structure(load_graph([*edges, ("a", "b'", rate**2)]))
     structure.in_matching = structure.graph.units == 1
     return structure
+
+
+def hard_instance(claim: str) -> list[tuple[int, int, Fraction, Fraction]]:
+    """The edges (u, v, rate, weight) in a claim of weighted-limits.toml, less the padding."""
+    body = shipped_claims().claims[claim].body
+    ((*edges, padding),) = (graph["edges"] for graph in body["graphs"].values())
+    unit = Fraction(body["let"]["N"]) / sum(edge[2] for edge in (*edges, padding))
+    return [(u, v, units * unit, Fraction(weight)) for u, v, units, weight in edges]
 
 
 def with_edge_weights(name: str) -> TypeGraph:

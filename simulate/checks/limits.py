@@ -1,4 +1,4 @@
-"""Cross-checks of the limits in proofs/limits.md."""
+"""Cross-checks of the limits in proofs/limits.md and proofs/weighted-limits.md."""
 
 import math
 from collections.abc import Iterator
@@ -7,12 +7,14 @@ from fractions import Fraction
 import certify
 from certify.graphs import load_graph
 from certify.results.paper import evaluate, setting_values
-from simulate.checks.instances import trap
+from simulate.checks.instances import hard_instance, trap
 from simulate.checks.measurement import Check, Lab, widened
 from simulate.policies.built_in import Tuning
 
 TRAP_RATE = 40
 SPARSE_VERTICES = 150
+WEIGHTED_ROUNDS = 30
+LEAST_RATE = Fraction(1, 10)
 
 
 def boosted_ceiling(lab: Lab) -> Iterator[Check]:
@@ -48,3 +50,22 @@ def sparse_arrivals(lab: Lab) -> Iterator[Check]:
         yield Check(
             f"sparse-{name}", f"any-rates.{claim}", instance, label, share, "==", float(limit)
         )
+
+
+def hard_with_weights(lab: Lab) -> Iterator[Check]:
+    """The best policy on the two hard instances, padded to few rounds, against the exact ratio.
+
+    A rare and heavy edge would need 10^8 trials, so it is made more frequent and lighter in step.
+    """
+    for name in ("whole", "any"):
+        claim = f"weighted-limit.{name}"
+        edges = [
+            (u, v, max(rate, LEAST_RATE), weight * min(1, rate / LEAST_RATE))
+            for u, v, rate, weight in hard_instance(claim)
+        ]
+        padding = WEIGHTED_ROUNDS - sum(rate for _, _, rate, _ in edges)
+        graph = load_graph([*edges, ("pad", "ding", padding, 0)])
+        ratio = lab.measure(graph, "optimal", 200_000).ratio()
+        exact = float(certify.exact(graph, weighted=True).ratio)
+        instance = f"{name} rates, {graph.rounds} rounds"
+        yield Check("weighted-limit", claim, instance, "optimal/OPT", ratio, "==", exact)

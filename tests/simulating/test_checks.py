@@ -99,6 +99,7 @@ FAULTS = [
     (limits.k6_in_11_rounds, policy("optimal", policies.suggested), "k6"),
     (limits.sparse_arrivals, policy("greedy", lambda *_: Schedule(accept=0.8)), "sparse-online"),
     (limits.sparse_arrivals, attribute(limits, "setting_values", all_matched), "sparse-offline"),
+    (limits.hard_with_weights, policy("optimal", policies.greedy), "weighted-limit"),
     (ratios.weighted_ratio, policy("weighted", lightest_matching), "weighted"),
     (ratios.finite_lp, attribute(certify, "lp", lp_in_the_limit), "finite-lp"),
     (lemmas.second_phase, policy("boosted", policies.suggested), "second-phase"),
