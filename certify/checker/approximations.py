@@ -22,9 +22,11 @@ from flint import arb, fmpq
 from certify.checker.bernstein import lower_bound
 from certify.checker.guards import TooLarge, Undefined, require
 from certify.checker.interval import Interval
+from certify.checker.jets import taylor_coefficients
 
 MAX_MONOMIALS = 2000
 MAX_MAGNITUDE = 2048  # bits before the point
+_LARGEST = arb(2) ** MAX_MAGNITUDE
 
 
 class Space:
@@ -61,6 +63,8 @@ class Space:
         return Approximation(self, [units], 1 if rest else 0)
 
     def ball(self, value: arb) -> Approximation:
+        if not abs(value) < _LARGEST:
+            raise TooLarge("a value is too large for a polynomial")
         units = value * self.unit
         return Approximation(self, [_ceiling(units.mid())], _ceiling(units.rad()) + 1)
 
@@ -272,6 +276,18 @@ class Approximation:
         residue += space.beyond(terms, divisor.terms) // (space.order + 1) + 1
         error = (residue + (self.error << space.bits)) // least + 1
         return space.ball(start) + _integrated(space, terms, error)
+
+    def normal_quantile(self) -> Approximation:
+        """Taylor's formula, with Lagrange's remainder on all the values and the centre."""
+        space, count = self.space, self.space.order + 1
+        complaint = "a quantile may be of a number that is not strictly between 0 and 1"
+        low, room = self._clearance(complaint), (space.whole(1) - self)._clearance(complaint)
+        values = (low / space.unit).union(1 - room / space.unit)
+        total = space.ball(taylor_coefficients("normal_quantile", values, count + 1)[-1])
+        offset = Approximation(space, [0, *self.terms[1:]], self.error)
+        for coefficient in reversed(taylor_coefficients("normal_quantile", self.centre, count)):
+            total = total * offset + space.ball(coefficient)
+        return total
 
     def averaged(self, index: int) -> Approximation:
         """The mean over one variable, of a function that it holds everywhere."""

@@ -28,10 +28,12 @@ from certify.checker.expression import (
     variable,
     walk,
 )
+from certify.checker.functions import NORMAL
 from certify.checker.guards import Rejected
 
 # Each of these is continuous on the whole set where it is defined.
 TAME = {"variable", "+", "-", "*", "/", "exp", "log", "sin", "cos", "atan", "abs", "min", "max"}
+TAME |= {*NORMAL}
 Reach = tuple[fmpq | None, fmpq | None]  # the least and the greatest value of a variable, if any
 
 

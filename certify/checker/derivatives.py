@@ -28,6 +28,7 @@ from certify.checker.expression import (
     variable,
     walk,
 )
+from certify.checker.functions import NORMAL, partial_derivatives
 from certify.checker.guards import Rejected, require
 
 
@@ -139,6 +140,8 @@ class _Differentiation:
                 return negated(node("sin", u)) * du
             case "atan":
                 return du / (ONE + u**TWO)
+            case op if op in NORMAL:
+                return sum(map(_times, partial_derivatives(expr), rates), ZERO)
             case "abs":
                 return self._of_abs(u, du)
             case "sign":  # it jumps, so it has a slope only away from the kink

@@ -18,9 +18,11 @@ Point = Mapping[str, Any]
 METHODS = {"+": "__add__", "-": "__sub__", "*": "__mul__", "/": "__truediv__", "^": "raised_to"}
 METHODS |= {name: name for name in ("exp", "log", "sin", "cos", "atan", "factorial")}
 METHODS |= {name: name for name in ("abs", "sign", "min", "max")}
-# The module of `calculus` whose `value_of(expr, point)` evaluates each form that binds a variable.
+METHODS |= {name: name for name in ("normal_cdf", "normal_quantile")}
+# The module of `calculus` whose `value_of(expr, point)` evaluates each further form.
 MODULES = {"integral": "integrals", "sum": "sums", "product": "sums", "root": "roots"}
 MODULES |= {"solution": "odes", "around": "neighbourhoods"}
+MODULES |= {"bivariate_normal_cdf": "bivariate_normal"}
 
 
 def fold(expr: Expr, quantities: Mapping[Expr, Interval]) -> Expr:

@@ -2,7 +2,7 @@
 
 from functools import reduce
 
-from certify.checker.expression import HALF, ONE, TWO, Expr, node
+from certify.checker.expression import HALF, ONE, TWO, Expr, negated, node
 from certify.checker.guards import Rejected
 
 GRAPH_VALUES = ("online", "offline", "lp", "finite_lp")
@@ -12,6 +12,8 @@ BUILT_IN_NAMES = frozenset(BUILT_IN + GRAPH_VALUES + SHARP_RATIOS)
 # A user's own name hides one of these, since files written before them may use it.
 BINDINGS = ("integral", "sum", "product", "root")
 LATER_FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "factorial")
+NORMAL = ("normal_cdf", "normal_quantile", "bivariate_normal_cdf")
+LATER_FUNCTIONS += ("sinh", "cosh", "tanh", "erf", *NORMAL)
 FUNCTIONS = (*BUILT_IN[2:], *LATER_FUNCTIONS, *BINDINGS, *GRAPH_VALUES, *SHARP_RATIOS)
 
 
@@ -27,8 +29,35 @@ def call(name: str, args: list[Expr]) -> Expr:
             return TWO * node("atan", u / (ONE + (ONE - u**TWO) ** HALF))
         case "acos", [u]:
             return node("pi") / TWO - call("asin", [u])
+        case "sinh" | "cosh", [u]:
+            rising, falling = node("exp", u), node("exp", negated(u))
+            return (rising - falling if name == "sinh" else rising + falling) / TWO
+        case "tanh", [u]:  # with u only once, so that intervals lose nothing
+            return ONE - TWO / (node("exp", TWO * u) + ONE)
+        case "erf", [u]:
+            return TWO * node("normal_cdf", TWO**HALF * u) - ONE
+        case ("normal_cdf" | "normal_quantile", [_]) | ("bivariate_normal_cdf", [_, _, _]):
+            return node(name, *args)
         case "min" | "max", [_, _, *_]:
             return reduce(lambda left, right: node(name, left, right), args)
         case "sharp_general" | "sharp_perfect", [_, _]:
             return node(name, *args)
     raise Rejected(f"wrong arguments for {name}")
+
+
+def partial_derivatives(expr: Expr) -> list[Expr]:
+    """Of a function in NORMAL, by each argument. Where one is defined, the function is smooth."""
+
+    def density(u: Expr) -> Expr:
+        return node("exp", negated(u**TWO) / TWO) / (TWO * node("pi")) ** HALF
+
+    if expr.op != "bivariate_normal_cdf":
+        return [density(expr.args[0]) if expr.op == "normal_cdf" else ONE / density(expr)]
+    x, y, r = expr.args
+    deviation = (ONE - r**TWO) ** HALF  # of one variable, given the other
+    y_given_x, x_given_y = (y - r * x) / deviation, (x - r * y) / deviation
+    return [
+        density(x) * node("normal_cdf", y_given_x),
+        density(y) * node("normal_cdf", x_given_y),
+        density(x) * density(y_given_x) / deviation,
+    ]

@@ -146,6 +146,14 @@ class Interval:
     def atan(self) -> Interval:
         return self._rising(arb.atan)
 
+    def normal_cdf(self) -> Interval:
+        return Interval(_normal_cdf(self.lower).lower, _normal_cdf(self.upper).upper)
+
+    def normal_quantile(self) -> Interval:
+        if self.lower <= 0 or self.upper >= 1:
+            raise Undefined("a quantile may be of a number that is not strictly between 0 and 1")
+        return Interval(_quantile(self.lower).lower, _quantile(self.upper).upper)
+
     def factorial(self) -> Interval:
         count = self.as_whole("the argument of a factorial")
         if count < 0:
@@ -186,7 +194,18 @@ class Interval:
         return values.meet(UNIT)
 
 
-NOTHING, UNIT = Interval(ZERO, ZERO), Interval(-ONE, ONE)
+NOTHING, UNIT, CHANCES = Interval(ZERO, ZERO), Interval(-ONE, ONE), Interval(ZERO, ONE)
+
+
+def _normal_cdf(x: fmpq) -> Interval:
+    tail = Interval.from_ball((arb(abs(x)) / arb(2).sqrt()).erfc() / 2).meet(CHANCES)
+    return tail if x < 0 else Interval(1 - tail.upper, 1 - tail.lower)  # rounding would lose it
+
+
+def _quantile(chance: fmpq) -> Interval:
+    if chance > HALF:  # a ball would lose its distance from 1
+        return -_quantile(1 - chance)
+    return Interval.from_ball(-arb(2).sqrt() * arb(2 * chance).erfcinv())
 
 
 def _point(value: fmpq) -> Interval:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flint import arb, arb_series, ctx, fmpq
+from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
 
 from certify.checker.guards import Undefined, check_time
 from certify.checker.interval import Interval
@@ -29,6 +29,14 @@ def taylor_coefficients(function: str, at: arb, count: int) -> list[arb]:
     with jet_length(count):
         jet: Jet = getattr(Jet.of(at, arb(1)), function)()
         return jet.coefficients()
+
+
+def quantile_polynomials(count: int) -> Iterator[fmpq_poly]:
+    """For k from 1, P with q^(k) / k! = P(q) q'^k, where q is the normal quantile: q'' = q q'^2."""
+    polynomial = fmpq_poly([1])
+    for k in range(1, count + 1):
+        yield polynomial
+        polynomial = (polynomial.derivative() + fmpq_poly([0, k]) * polynomial) / (k + 1)
 
 
 def composed(coefficients: list[arb], inner: Jet) -> Jet:
@@ -105,6 +113,19 @@ class Jet:
 
     def atan(self) -> Jet:
         return Jet(self.series.atan())
+
+    def normal_cdf(self) -> Jet:
+        return Jet((self.series * (-1 / arb(2).sqrt())).erfc() / 2)
+
+    def normal_quantile(self) -> Jet:
+        value = Interval.from_ball(self.series[0]).normal_quantile()
+        square = value.power(fmpq(2))
+        slope = (square * Interval.exactly(fmpq(1, 2))).exp().ball() * (2 * arb.pi()).sqrt()
+        coefficients, power = [at := value.ball()], arb(1)
+        for polynomial in quantile_polynomials(ctx.cap - 1):
+            power *= slope
+            coefficients.append(arb_poly(polynomial)(at) * power)
+        return composed(coefficients, self)
 
     def factorial(self) -> Jet:
         raise Undefined("the argument of a factorial may not be a whole number")

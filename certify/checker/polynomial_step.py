@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import ctx, fmpq
 
-from certify.checker.approximations import Approximation, Space, space_of
-from certify.checker.evaluation import Box, enclose
-from certify.checker.expression import Expr
+from certify.checker.approximations import Approximation, Space, from_slopes, space_of
+from certify.checker.evaluation import Box, enclose, fold
+from certify.checker.expression import Expr, node, variable
+from certify.checker.functions import partial_derivatives
 from certify.checker.goals import Goal
 from certify.checker.guards import MAX_TERMS, Rejected, attempt, check_time, require
 from certify.checker.interval import Interval
@@ -27,8 +29,10 @@ RULES: dict[str, Callable[..., Approximation]] = {
     "sin": lambda u: u.sin_cos()[0],
     "cos": lambda u: u.sin_cos()[1],
     **{name: getattr(Approximation, name) for name in ("exp", "log", "atan")},
+    "normal_quantile": Approximation.normal_quantile,
 }
 KINKS = ("abs", "min", "max")
+BY_SLOPES = ("normal_cdf", "bivariate_normal_cdf")
 Values = dict[Expr, Approximation]
 
 
@@ -115,6 +119,8 @@ class _Context(NamedTuple):
                 value = _larger(*sides) if op != "min" else -_larger(-sides[0], -sides[1])
                 if all(value.terms != side.terms for side in sides):
                     yield part, sides
+            elif op in BY_SLOPES:
+                value = self._by_slopes(op, [values[arg] for arg in args])
             elif op == "provided":
                 value = values[args[1]]  # the first was computed to show that it is defined
             elif op == "integral":
@@ -131,6 +137,15 @@ class _Context(NamedTuple):
             if known.is_exact:
                 return base.power(known.lower)
         return (value * base.log()).exp()
+
+    def _by_slopes(self, op: str, args: list[Approximation]) -> Approximation:
+        function, slopes = _with_slopes(op, len(args), ctx.prec)
+        inputs = {name.leaf: arg for name, arg in zip(function.args, args, strict=True)}
+        context, shared = self._replace(inputs=inputs, fixed={}), Values()
+        rates = [context.value(slope, shared) for slope in slopes]
+        unit = 1 << self.space.bits
+        centre = {name: Interval.exactly(fmpq(arg.terms[0], unit)) for name, arg in inputs.items()}
+        return from_slopes(enclose(function, centre), args, rates)
 
     def _repeated(self, expr: Expr) -> Approximation:
         (body, *ends), (name,), is_sum = expr.args, expr.bound, expr.op == "sum"
@@ -184,6 +199,12 @@ class _Context(NamedTuple):
         if high.error or any(high.terms[1:]):
             total += piece(Approximation(space, [end], 0), high)
         return total + refined(start, end, attempt(between, start, end), MAX_HALVINGS)
+
+
+@lru_cache(maxsize=8)
+def _with_slopes(op: str, count: int, precision: int) -> tuple[Expr, list[Expr]]:
+    function = node(op, *map(variable, "xyr"[:count]))
+    return function, [fold(slope, {}) for slope in partial_derivatives(function)]
 
 
 def _larger(first: Approximation, second: Approximation) -> Approximation:

@@ -133,6 +133,12 @@ class Model:
     def atan(self) -> Model:
         return self._analytic("atan")
 
+    def normal_cdf(self) -> Model:
+        return self._analytic("normal_cdf")
+
+    def normal_quantile(self) -> Model:
+        return self._analytic("normal_quantile")
+
     def factorial(self) -> Model:
         return self.lift(self.bounds.factorial())
 

@@ -22,6 +22,7 @@ from certify.checker.goals import Goal
 from certify.checker.guards import attempt
 from certify.checker.interval import Interval
 from certify.checker.polynomial_step import (
+    BY_SLOPES,
     KINKS,
     RULES,
     Bound,
@@ -35,7 +36,9 @@ ORDERS = {1: 14, 2: 6, 3: 4, 4: 4, 5: 3, 6: 3, 7: 3, 8: 3}  # by the number of v
 NARROWEST, NARROWEST_UNDEFINED = fmpq(1, 2**32), fmpq(1, 2**12)
 FIRST_ACCURACY = 12
 CUTS = {-1: (15, 25), 0: (40, 60), 1: (75, 85)}  # percent of a side, by where the trouble is
-KNOWN = frozenset([*RULES, *KINKS, "variable", "^", "provided", "integral", "sum", "product"])
+KNOWN = frozenset(
+    [*RULES, *KINKS, *BY_SLOPES, "variable", "^", "provided", "integral", "sum", "product"]
+)
 Point = dict[str, fmpq]
 
 

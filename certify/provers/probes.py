@@ -12,7 +12,7 @@ from certify.checker.certificate import contains, opposite
 from certify.checker.evaluation import Box, enclose
 from certify.checker.expression import Expr, walk, with_origin
 from certify.checker.goals import End, Goal, Range, Ranges
-from certify.checker.guards import OutOfTime, Rejected, TooLarge, Undefined, attempt
+from certify.checker.guards import MAX_BITS, OutOfTime, Rejected, TooLarge, Undefined, attempt
 from certify.checker.interval import Interval
 from certify.provers.outcomes import Counterexample, TooWide
 from certify.provers.points import Place, box_at, describe, ranges_at, simplest_between
@@ -20,6 +20,7 @@ from certify.support.rounding import describe_point
 
 Changes = tuple[tuple[str, Expr], ...]  # after each `solve`, a variable's old value in the new ones
 TIES_CONFIRMED, PRECISION_FOR_A_TIE = 3, 512
+UNDERFLOW = fmpq(1, 2 ** (MAX_BITS // 2))  # a gap too small to enclose is no tie
 
 
 @dataclass
@@ -50,7 +51,7 @@ class Probes:
         is_claimed = goal.gap is self.claimed.gap and not goal.facts
         if bounds and is_claimed and (not self.lowest or bounds.upper < self.lowest[0]):
             self.lowest = bounds.upper, place
-        if bounds and bounds.lower > 0:
+        if bounds and (bounds.lower > 0 or 0 < bounds.abs().upper < UNDERFLOW):
             return
         if bounds and (bounds.upper < 0 or goal.strict):
             self.refute(self._original(box, changes))

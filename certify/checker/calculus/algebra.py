@@ -23,6 +23,7 @@ from certify.checker.calculus.rational_functions import (
 )
 from certify.checker.evaluation import fold
 from certify.checker.expression import ONE, ZERO, Expr, node, substitute, walk, whole, with_origin
+from certify.checker.functions import NORMAL
 from certify.checker.goals import Ranges, enclose_over
 from certify.checker.guards import Rejected, attempt, check_time, require
 from certify.checker.interval import Interval
@@ -30,6 +31,12 @@ from certify.checker.interval import Interval
 Signs = frozenset[int]  # the signs that a value may have
 MAX_WRITTEN_OUT = 2000  # terms of a sum
 MAX_MULTIPLE = 24  # of an angle that is expanded
+_HALF = Form.of(fmpq(1, 2))
+
+
+def _leans_down(form: Form) -> bool:
+    """True for just one of f and -f, unless they are 0. Either answer would be sound."""
+    return bool(form.top[max(form.top)] < 0)
 
 
 def _exponent(value: fmpq) -> Fraction:
@@ -279,7 +286,7 @@ class Algebra(ABC):
     def atan(self, form: Form) -> Form:
         if not form:
             return NIL
-        if form.top[max(form.top)] < 0:
+        if _leans_down(form):
             return -self.atan(-form)
         if not any(atom.expr.variables for atom in form.atoms):
             share = self.enclose(form).atan() / self.enclose(self.pi)
@@ -288,6 +295,38 @@ class Algebra(ABC):
             if abs(guess) < fmpq(1, 2) and not sin - form * (UNITY + cos):  # the half angle
                 return self.pi.scaled(guess)
         return self._atom("atan", form, node("atan", self.expression(form)))
+
+    def normal_cdf(self, form: Form) -> Form:
+        """By its symmetry, and as the quantile's inverse."""
+        if not form:
+            return _HALF
+        if _leans_down(form):
+            return UNITY - self.normal_cdf(-form)
+        if (atom := form.as_atom) is not None and atom.kind == "normal_quantile":
+            return atom.argument
+        return self._atom("normal_cdf", form, node("normal_cdf", self.expression(form)))
+
+    def normal_quantile(self, form: Form) -> Form:
+        if not form - _HALF:
+            return NIL
+        if _leans_down(form - _HALF):
+            return -self.normal_quantile(UNITY - form)
+        if (atom := form.as_atom) is not None and atom.kind == "normal_cdf":
+            return atom.argument
+        return self._atom("normal_quantile", form, node("normal_quantile", self.expression(form)))
+
+    def bivariate_normal_cdf(self, x: Form, y: Form, r: Form) -> Form:
+        """By its symmetries, with the independent case and Sheppard's formula at the origin."""
+        if not r:
+            return self.normal_cdf(x) * self.normal_cdf(y)
+        for first, second in ((x, y), (y, x)):
+            if first and _leans_down(first):
+                return self.normal_cdf(second) - self.bivariate_normal_cdf(-first, second, -r)
+        if not x and not y:
+            half_angle = self.atan(r / (UNITY + self.modulus(UNITY - r**2, Fraction(1, 2))))
+            return _HALF * _HALF + half_angle / self.pi
+        expr = node("bivariate_normal_cdf", *map(self.expression, (x, y, r)))
+        return self._atom("bivariate_normal_cdf", (frozenset((x, y)), r), expr)
 
     def factorial(self, form: Form) -> Form:
         if form.rational is not None:
@@ -324,6 +363,7 @@ _RULES: dict[str, Callable[..., Form]] = {
     "abs": Algebra.modulus,
     "atan": Algebra.atan,
     "sign": Algebra.sign,
+    **{name: getattr(Algebra, name) for name in NORMAL},
     "factorial": Algebra.factorial,
     "sin": lambda algebra, u: algebra.sin_cos(u)[0],
     "cos": lambda algebra, u: algebra.sin_cos(u)[1],

@@ -7,7 +7,9 @@ r times its `error` scale, where r is bounded. If the tail has a start, r lies i
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from itertools import accumulate
 from math import factorial
+from operator import mul
 
 from flint import arb, fmpq
 
@@ -22,13 +24,14 @@ from certify.checker.calculus.scales import (
     power,
     scale_of,
 )
+from certify.checker.calculus.signs import Domain
 from certify.checker.derivatives import slope
 from certify.checker.evaluation import enclose, fold, replaced
 from certify.checker.expression import Expr, substitute, variable, walk, whole
 from certify.checker.goals import enclose_over, hulls
 from certify.checker.guards import Rejected, Undefined, attempt, check_time, require
-from certify.checker.interval import NOTHING, ONE, UNIT, ZERO, Interval
-from certify.checker.jets import taylor_coefficients
+from certify.checker.interval import CHANCES, NOTHING, ONE, UNIT, ZERO, Interval
+from certify.checker.jets import quantile_polynomials, taylor_coefficients
 
 Remainder = tuple[Scale, Interval]
 UNEXPANDED = "the inner {} cannot be bounded toward that end: bound it by hand, or give its value"
@@ -348,6 +351,50 @@ class Expansion:
         series = small._maclaurin("atan", lambda k: fmpq((0, 1, 0, -1)[k % 4], k or 1))
         return self.of(domain.atan(parts[1])) + series
 
+    def normal_cdf(self) -> Expansion:
+        domain, parts = self.tail.domain, self._parts()
+        if self.terms and self.tail.compare(self.tail.falling(self.terms)[0]) > 0:
+            if self.sign() > 0:
+                return self.of(1) - (self * self.of(-1)).normal_cdf()
+            # Mills's series, whose remainder lies between 0 and the first term left out.
+            inverse, count = self.of(-1) / self, self.tail.length // 2 + 1
+            terms = [*accumulate(range(-1, -2 * count, -2), mul, initial=1)]
+            series = self.within(Interval.exactly(terms.pop()).hull(NOTHING))
+            for term in reversed(terms):
+                series = series * inverse * inverse + self.of(term)
+            at_zero = self.of(_normal_density(domain, NIL))
+            return at_zero * (self * self * self.of(fmpq(-1, 2))).exp() * inverse * series
+        if parts is None:
+            return self.within(CHANCES)
+        _, c, small = parts
+        rates = [NIL, _normal_density(domain, c)]  # the density's coefficients: it has slope -x f
+        for k in range(1, self.tail.length - 1):
+            rates.append((c * rates[-1] + rates[-2]).scaled(fmpq(-1, k)))
+        rest = (rate.scaled(fmpq(1, k)) for k, rate in enumerate(rates[1:], 1))
+        return small._taylor("normal_cdf", c, [domain.normal_cdf(c), *rest])
+
+    def normal_quantile(self) -> Expansion:
+        domain, parts = self.tail.domain, self._parts()
+        if not parts or parts[0] or self.tail.start is None:
+            raise Rejected(UNEXPANDED.format("normal_quantile"))
+        _, c, small = parts
+        domain.enclose(c).normal_quantile()  # so c is in its domain
+        value = domain.normal_quantile(c)
+        terms, slope = [value], UNITY / _normal_density(domain, value)
+        for k, polynomial in enumerate(quantile_polynomials(self.tail.length - 1), 1):
+            powers = ((value**j).scaled(a) for j, a in enumerate(polynomial.coeffs()))
+            terms.append(sum(powers, NIL) * slope**k)
+        return small._taylor("normal_quantile", c, terms)
+
+    def _taylor(self, function: str, c: Form, terms: list[Form]) -> Expansion:
+        """f(c + this vanishing value), from the first Taylor coefficients of f at c."""
+        values = self.tail.size(c) + self.values().hull(NOTHING)
+        last = taylor_coefficients(function, values.ball(), len(terms) + 1)[-1]
+        total = self.within(Interval.from_ball(last))
+        for term in reversed(terms):
+            total = total * self + self.of(term)
+        return total
+
     def abs(self) -> Expansion:
         if self.terms:
             return self * self.of(self.sign())
@@ -372,6 +419,11 @@ class Expansion:
         return self if (other - self).is_zero or (other - self).sign() < 0 else other
 
 
+def _normal_density(domain: Domain, at: Form) -> Form:
+    root = domain.power(domain.pi.scaled(fmpq(2)), Form.of(fmpq(1, 2)))
+    return domain.exp((at**2).scaled(fmpq(-1, 2))) / root
+
+
 _RULES: dict[str, Callable[..., Expansion]] = {
     "+": Expansion.__add__,
     "-": Expansion.__sub__,
@@ -381,6 +433,8 @@ _RULES: dict[str, Callable[..., Expansion]] = {
     "sin": lambda u: u.sin_cos()[0],
     "cos": lambda u: u.sin_cos()[1],
     "sign": lambda u: u.of(u.sign()),
+    "normal_cdf": Expansion.normal_cdf,
+    "normal_quantile": Expansion.normal_quantile,
     **{name: getattr(Expansion, name) for name in ("exp", "log", "atan", "factorial")},
     **{name: getattr(Expansion, name) for name in ("abs", "min", "max")},
 }

@@ -12,12 +12,13 @@ from collections.abc import Callable
 from flint import acb, arb, ctx, fmpq
 
 from certify.checker.boxes import replay_steps
+from certify.checker.calculus.paths import path_integral
 from certify.checker.continuity import continuous
 from certify.checker.derivatives import diff
 from certify.checker.evaluation import enclose, fold, rational_exponent
 from certify.checker.expression import Expr, negated
 from certify.checker.goals import Goal, Range
-from certify.checker.guards import check_time, rational, record, require, step
+from certify.checker.guards import rational, record, require, step
 from certify.checker.interval import Interval
 
 
@@ -63,23 +64,8 @@ def sign_goal(slope: Expr, variable: str, start: Interval, value: Interval, sign
 
 def travel_time(slope: Expr, start: arb, end: arb) -> arb:
     """The integral of 1/slope. It may be wide or not finite."""
-
     function = _on_complex_balls(slope)
-    failures: list[BaseException] = []
-
-    def integrand(z: acb, analytic: bool) -> acb:
-        try:
-            if not failures:
-                check_time()
-                return 1 / function(z, analytic)
-        except BaseException as error:  # one that passed through arb's C code would crash Python
-            failures.append(error)
-        return acb(0)
-
-    value = acb.integral(integrand, acb(start), acb(end), depth_limit=4 * ctx.prec)
-    if failures:
-        raise failures[0]
-    return value.real
+    return path_integral(lambda z, analytic: 1 / function(z, analytic), start, end)
 
 
 def _on_complex_balls(expr: Expr) -> Callable[[acb, bool], acb]:

@@ -14,7 +14,7 @@ from flint import fmpq
 from certify.checker.calculus.algebra import Algebra, Signs
 from certify.checker.calculus.rational_functions import NIL, UNITY, Atom, Exponent, Form, Polynomial
 from certify.checker.continuity import has_a_compact_path
-from certify.checker.expression import Expr, substitute, variable, walk
+from certify.checker.expression import ONE, Expr, substitute, variable, walk
 from certify.checker.goals import Fact, Goal, Range, Ranges, enclose_over
 from certify.checker.guards import Undefined, attempt, require
 from certify.checker.interval import Interval
@@ -159,6 +159,14 @@ class Domain(Algebra):
             case "factorial":
                 self.require(u, NOT_NEGATIVE, "a factorial may be of a negative number")
                 require(self.is_whole(self.form(u)), "a factorial may not be of a whole number")
+            case "normal_cdf":
+                return POSITIVE
+            case "normal_quantile" | "bivariate_normal_cdf":
+                is_open = expr.op == "normal_quantile"
+                for room in (v, ONE - v) if is_open else (ONE + v, ONE - v):
+                    wanted = POSITIVE if is_open else NOT_NEGATIVE
+                    self.require(self.examined(room), wanted, f"{expr.op} may be undefined")
+                return ANY if is_open else NOT_NEGATIVE
             case "abs" | "atan":
                 return raised(first, 2 if expr.op == "abs" else 1)
             case "min" | "max":
@@ -246,9 +254,11 @@ class Domain(Algebra):
             return self.signs(self.magnitude(atom.argument, 1) - UNITY) & self.signs(
                 atom.argument**2 - UNITY
             )
+        if atom.kind == "normal_quantile":
+            return self.signs(atom.argument - Form.of(fmpq(1, 2)))
         if atom.kind in ("abs", "atan"):
             return raised(self.signs(atom.argument), 2 if atom.kind == "abs" else 1)
-        return POSITIVE if atom.kind in ("exp", "factorial") else ANY
+        return POSITIVE if atom.kind in ("exp", "factorial", "normal_cdf") else ANY
 
     def _by_factors(self, form: Form) -> Signs:
         return self._of_factors(*form.factors)

@@ -15,6 +15,7 @@ OPERATIONS |= {"/": operator.truediv, "^": operator.pow, "same": lambda value: v
 OPERATIONS |= {"pi": lambda: sympy.pi, "abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
 OPERATIONS |= {name: getattr(sympy, name) for name in ("exp", "log", "sin", "cos", "atan")}
 OPERATIONS |= {"factorial": sympy.factorial}
+OPERATIONS |= {"normal_cdf": lambda x: (1 + sympy.erf(x / sympy.sqrt(2))) / 2}
 
 
 class _Printer(sympy.StrPrinter):  # type: ignore[misc]
