@@ -8,7 +8,7 @@ from support import ROOT
 
 # Each may import those before it. `priced` plans by simulating, so engines share its layer.
 ORDER = {
-    "certify": "version checker support graphs provers formal claims results commands cli",
+    "certify": "version checker support graphs models provers formal claims results commands cli",
     "simulate": "matching policies+engines experiments checks report market commands cli",
 }
 LAYERS = {
@@ -36,7 +36,8 @@ def imported(node):
             yield name if name in FILES else node.module
     is_for_types = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
     for child in node.orelse if is_for_types else ast.iter_child_nodes(node):
-        yield from imported(child)
+        if not isinstance(child, ast.expr):
+            yield from imported(child)
 
 
 @pytest.fixture(scope="module")

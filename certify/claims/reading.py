@@ -244,7 +244,7 @@ def _load_into(book: ClaimFile, path: Path, depth: int, data: bytes | None = Non
         for number, table in enumerate(tables, 1):
             name, section = table.get("id"), table.get("section", section)
             where = f"{path}: claim {repr(name[:100]) if isinstance(name, str) else number}"
-            with phase(f"reading {where}"):
+            with phase(f"reading claim number {number} of {path.name}"):
                 claim = book.make_claim({"role": role, **table, "section": section}, path.parent)
             if claim.id.casefold() in taken:
                 raise InputError("duplicate id: an earlier claim has it too")
