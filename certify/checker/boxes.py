@@ -33,6 +33,7 @@ from certify.checker.taylor import MAX_ORDER, Method, enclose_by_series, enclose
 STEP_MODULES = {"algebra": "signs", "near": "limits", "limit": "limits", "convex": "convexity"}
 STEP_MODULES |= {"given": "constraints", "outside": "constraints", "solve": "constraints"}
 STEP_MODULES |= {"concave": "convexity", "antiderivative": "closed_forms", "zero": "closed_forms"}
+STEP_MODULES |= {"each": "minima", "least": "minima", "floor": "floors"}
 WITHOUT_MARGIN = ("algebra", "near")
 # How many goals a step leaves. It only guides the cutting of a proof: an error here rejects.
 GOALS_LEFT = dict.fromkeys(("interval", "taylor", "series", "polynomial"), 0)

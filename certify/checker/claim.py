@@ -84,6 +84,8 @@ def _gaps(comparisons: Iterable[Comparison], values: Values) -> list[Fact]:
     gaps = []
     for left, relation, right in comparisons:
         strict = relation in ("<", ">")
+        if relation == "!=":
+            gaps.append(Fact(fold(node("abs", node("-", right, left)), values), True))
         if relation in ("<", "<=", "=="):
             gaps.append(Fact(fold(node("-", right, left), values), strict))
         if relation in (">", ">=", "=="):
@@ -166,7 +168,7 @@ def _require_distinct_names(fields: dict[str, Any]) -> None:
     states = {ode["variable"] for ode in odes.values() if "variable" in ode}.difference(variables)
     taken = set(BUILT_IN_NAMES) | set(SPELLINGS)
     for name in [
-        *(name for name, _ in signatures),
+        *dict.fromkeys(name for name, _ in signatures),  # `read_lets` compares a name's cases
         *odes,
         *graphs,
         *programs,
@@ -176,8 +178,8 @@ def _require_distinct_names(fields: dict[str, Any]) -> None:
         require(NAME.fullmatch(name) is not None, f"{name!r} is not a name")
         require(name not in taken, f"the name {name!r} already has a meaning")
         taken.add(name)
-    for name in (parameter for _, parameters in signatures for parameter in parameters):
-        require(name not in BUILT_IN_NAMES, f"the name {name!r} already has a meaning")
+    for argument in (argument for _, arguments in signatures for argument in arguments):
+        require(argument not in BUILT_IN_NAMES, f"the name {argument!r} already has a meaning")
     require("t" not in odes or "variable" in odes["t"], "in a system of ODEs, t is the time")
 
 
@@ -192,7 +194,8 @@ def _tabulated(expr: Expr, ranges: Mapping[str, WrittenRange]) -> Expr:
             first, last = (e.leaf.as_whole("an end") if e.op == "constant" else None for e in ends)
             if first is not None and last is not None and 0 <= last - first < MAX_TABULATED:
                 entries = (substitute(new[part], {name: whole(k)}) for k in range(first, last + 1))
-                new[part] = node("table", variable(name), *entries, leaf=first)
+                row = variable(name) - whole(first - 1)
+                new[part] = node("table", node("entries", *entries), row, leaf=part.op)
     return new[expr]
 
 
@@ -205,8 +208,7 @@ def _require_texts(fields: dict[str, Any]) -> None:
     for key in ("depends", "given"):
         texts(typed(fields.get(key, []), list, key), f"each entry of {key}")
     tables = {key: typed(fields.get(key, {}), dict, key) for key in TABLES}
-    for key in ("let", "symbolic"):
-        texts(tables[key].values(), f"each entry of {key}")
+    texts(tables["symbolic"].values(), "each entry of symbolic")
     for name, ode in tables["ode"].items():
         texts(record(ode, f"ode {name}", "slope start", "variable").values(), f"a part of {name}")
     for name, table in tables["program"].items():

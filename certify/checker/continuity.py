@@ -10,8 +10,8 @@ An operation that is not named here is taken to jump.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import reduce
-from typing import NamedTuple
 
 from flint import fmpq
 
@@ -30,6 +30,7 @@ from certify.checker.expression import (
 )
 from certify.checker.functions import NORMAL
 from certify.checker.guards import Rejected
+from certify.checker.recurrence import unrolled
 
 # Each of these is continuous on the whole set where it is defined.
 TAME = {"variable", "+", "-", "*", "/", "exp", "log", "sin", "cos", "atan", "abs", "min", "max"}
@@ -37,14 +38,15 @@ TAME |= {*NORMAL}
 Reach = tuple[fmpq | None, fmpq | None]  # the least and the greatest value of a variable, if any
 
 
-class Neighbourhood(NamedTuple):
+@dataclass(frozen=True)
+class Neighbourhood:
     """The `leaf` of an "around" node, whose arguments are a function and a point.
 
     It is defined if the function is bounded near the point. See `calculus/neighbourhoods`.
     """
 
     is_one_sided: bool
-    reaches: tuple[Reach, ...]  # no coordinate is taken past these
+    reaches: tuple[Reach, ...] = field(hash=False)  # no coordinate is taken past these
 
 
 def continuous(expr: Expr, names: Iterable[str]) -> Expr:
@@ -56,6 +58,8 @@ def continuous(expr: Expr, names: Iterable[str]) -> Expr:
             return ()
         if part.op == "provided":  # a condition only narrows the domain
             return part.args[1:]
+        if part.op == "recurrence":
+            return (unrolled(part),)
         if part.op == "solution":
             return part.args[: len(part.bound)]  # the time and the starts
         return part.args[1:] if part.bound else part.args  # the ends
@@ -67,7 +71,7 @@ def continuous(expr: Expr, names: Iterable[str]) -> Expr:
 
 def _condition(expr: Expr, moving: frozenset[str]) -> Expr | None:
     """What must be defined for this operation to be continuous, given that its operands are."""
-    if expr.op in TAME or expr.op == "provided":
+    if expr.op in TAME or expr.op in ("provided", "recurrence", "entries"):
         return None
     match expr.op, expr.args:
         case "^", (base, exponent):
@@ -77,13 +81,17 @@ def _condition(expr: Expr, moving: frozenset[str]) -> Expr | None:
             return ONE / (base**HALF + exponent**TWO)  # it jumps at 0^0 and for a negative base
         case "sign", (inner,):
             return ONE / inner
+        case "floor", (inner,):
+            return ONE / (inner - expr)
+        case "table", (_, *indices) if all(i.variables.isdisjoint(moving) for i in indices):
+            return None
         case "sum" | "product", (body, low, high) if high is not INFINITY:
             if moving.isdisjoint(low.variables | high.variables):
                 guarded = continuous(body, moving)
                 return None if guarded is body else expr.with_args((guarded, low, high))
         case "sum", (body, low, high) if moving.isdisjoint(low.variables):
             return steady(expr.with_args((continuous(body, moving), low, high)), moving)
-        case "integral" | "root", (body, low, high):
+        case "integral" | "root" | "minimum", (body, low, high):
             is_fixed = [part.variables.isdisjoint(moving) for part in expr.args]
             if expr.op == "integral" and is_fixed[0] and any(is_fixed[1:]):
                 return None  # an integral of one integrable function, from a fixed point
@@ -112,7 +120,9 @@ def steady(
 
 def has_a_compact_path(quantity: Expr) -> bool:
     """If so, and its body is continuous on all of that path, the body is bounded nearby too."""
-    return quantity.op in ("integral", "root") and all(end.op != "inf" for end in quantity.args)
+    return quantity.op in ("integral", "root", "minimum") and all(
+        end.op != "inf" for end in quantity.args
+    )
 
 
 def beside(expr: Expr, name: str) -> Expr:

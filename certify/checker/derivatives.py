@@ -30,6 +30,7 @@ from certify.checker.expression import (
 )
 from certify.checker.functions import NORMAL, partial_derivatives
 from certify.checker.guards import Rejected, require
+from certify.checker.recurrence import unrolled
 
 
 def diff(expr: Expr, variable: str) -> Expr:
@@ -50,7 +51,7 @@ def worked_out(expr: Expr, ranging: Container[str] = ()) -> Expr:
     parts = walk(expr)
     if all(part.op != "derivative" for part in parts):
         return expr
-    inside_others = {p for part in parts if part.bound for arg in part.args for p in walk(arg)}
+    inside_others = {p for part in filter(_is_lazy, parts) for arg in part.args for p in walk(arg)}
     new: dict[Expr, Expr] = {}
     for part in parts:
         new[part] = part.with_args(new[arg] for arg in part.args)
@@ -62,6 +63,11 @@ def worked_out(expr: Expr, ranging: Container[str] = ()) -> Expr:
                 value = provided(beside(function, name), value)
             new[part] = limited(substitute(value, {name: point}))
     return limited(new[expr])
+
+
+def _is_lazy(expr: Expr) -> bool:
+    """Whether it may have a value where one of its arguments has none."""
+    return bool(expr.bound) or expr.op == "entries"
 
 
 def _may_end_at_a_point(expr: Expr, name: str) -> bool:
@@ -81,7 +87,7 @@ def _may_end_at_a_point(expr: Expr, name: str) -> bool:
         return part.op == "solution"
 
     varying = [part for part in expr.parts if name in part.variables]
-    inside = (inner for part in varying if part.bound for inner in walk(part))
+    inside = (inner for part in filter(_is_lazy, varying) for inner in walk(part))
     return any(has_a_closed_domain(part, False) for part in varying) or any(
         has_a_closed_domain(part, True) for part in inside
     )
@@ -144,6 +150,12 @@ class _Differentiation:
                 return sum(map(_times, partial_derivatives(expr), rates), ZERO)
             case "abs":
                 return self._of_abs(u, du)
+            case "floor":  # it is constant between its jumps
+                return ZERO / (u - expr)
+            case "entries":
+                return expr.with_args(rates)
+            case "table" if all(self.name not in index.variables for index in expr.args[1:]):
+                return expr.with_args((du, *expr.args[1:]))
             case "sign":  # it jumps, so it has a slope only away from the kink
                 return ZERO / u
             case "min":
@@ -163,6 +175,8 @@ class _Differentiation:
                 return self._of_sum(expr)
             case "root":
                 return self._of_root(expr)
+            case "recurrence":
+                return self.of(unrolled(expr))
             case "solution":
                 return self._of_solution(expr)
         raise Rejected(f"{expr.op} has no derivative")

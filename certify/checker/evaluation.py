@@ -1,14 +1,14 @@
 """Evaluating an expression in intervals, or in another arithmetic that has the same methods."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, reduce
 from importlib import import_module
 from typing import Any
 
 from flint import arb, ctx, fmpq
 
 from certify.checker.expression import NO_VALUE, Expr, constant, walk, with_origin
-from certify.checker.guards import Rejected, check_time, require
+from certify.checker.guards import Rejected, Undefined, check_time, require
 from certify.checker.interval import Interval
 
 Box = Mapping[str, Interval]
@@ -17,11 +17,12 @@ Point = Mapping[str, Any]
 
 METHODS = {"+": "__add__", "-": "__sub__", "*": "__mul__", "/": "__truediv__", "^": "raised_to"}
 METHODS |= {name: name for name in ("exp", "log", "sin", "cos", "atan", "factorial")}
-METHODS |= {name: name for name in ("abs", "sign", "min", "max")}
+METHODS |= {name: name for name in ("abs", "sign", "min", "max", "floor", "binomial")}
 METHODS |= {name: name for name in ("normal_cdf", "normal_quantile")}
 # The module of `calculus` whose `value_of(expr, point)` evaluates each further form.
 MODULES = {"integral": "integrals", "sum": "sums", "product": "sums", "root": "roots"}
-MODULES |= {"solution": "odes", "around": "neighbourhoods"}
+MODULES |= {"solution": "odes", "around": "neighbourhoods", "minimum": "minima"}
+MODULES |= {"recurrence": "recurrences", "limit_at": "limits"}
 MODULES |= {"bivariate_normal_cdf": "bivariate_normal"}
 
 
@@ -76,10 +77,10 @@ def evaluate(expr: Expr, point: Point, lift: Callable[[Interval], Any] | None = 
             value = apply(op, values[part.args[0]], *[values[arg] for arg in part.args[1:]])
         elif op == "provided":
             value = values[part.args[1]]  # the first was computed to show that it is defined
-        elif op == "table":  # a quantity's value for each value of a whole variable
-            row = bounds_of(values[part.args[0]]).as_whole("a quantity's variable") - part.leaf
-            require(0 <= row < len(part.args) - 1, "a variable is outside its range")
-            value = values[part.args[1 + row]]
+        elif op == "entries":
+            value = None  # only those that are looked up need a value
+        elif op == "table":
+            value = _looked_up(part, values, point)
         elif op in MODULES:
             inputs = tuple((name, point[name]) for name in sorted(part.variables - {NO_VALUE}))
             is_plain = all(type(value) is Interval for _, value in inputs)
@@ -88,6 +89,33 @@ def evaluate(expr: Expr, point: Point, lift: Callable[[Interval], Any] | None = 
             raise Rejected(f"{op} has no value here")
         values[part] = value
     return lift(value) if lift and type(value) is Interval else value
+
+
+def _looked_up(table: Expr, values: Mapping[Expr, Any], point: Point) -> Any:
+    """An entry, or the hull of those that an index such as floor(x) may pick."""
+
+    def is_whole(index: Expr) -> bool:
+        if index.op in ("+", "-", "*", "min", "max") and all(map(is_whole, index.args)):
+            return True
+        bounds = bounds_of(values[index])
+        return index.op == "floor" or (bounds.is_exact and bounds.lower.q == 1)
+
+    rows = [table.args[0]]
+    for index in table.args[1:]:
+        if not is_whole(index):
+            raise Undefined(f"an index of {table.leaf} may not be a whole number")
+        bounds = bounds_of(values[index])
+        rows = [e for row in rows for e in entries(table, row, bounds.lower, bounds.upper)]
+    found = [evaluate(entry, point) for entry in rows]
+    return reduce(Interval.hull, map(bounds_of, found)) if found[1:] else found[0]
+
+
+def entries(table: Expr, row: Expr, least: fmpq, most: fmpq) -> tuple[Expr, ...]:
+    """Those with a whole index from `least` to `most`, of which there must be one."""
+    first, last = int(least.ceil()), int(most.floor())
+    if not 1 <= first <= last <= len(row.args):
+        raise Undefined(f"an index of {table.leaf} may not be one of 1 to {len(row.args)}")
+    return row.args[first - 1 : last]
 
 
 def apply(op: str, first: Any, second: Any = None) -> Any:

@@ -19,10 +19,10 @@ NO_VALUE = "?"
 class Expr:
     """An operation on `args`. Make one with `node`: equal trees are then one object.
 
-    `leaf` is the Interval of a "constant", the name of a "variable" or the graph of an instance
-    value. It is "proper" in an integral that `diff` made, which has no value if an end is singular.
-    An integral and its like have `bound` variables; `variables` are the free ones. An inexact
-    constant keeps as its `origin` the expression that it encloses.
+    `leaf` is the Interval of a "constant", the name of a "variable" or a "table", or the graph of
+    an instance value. It is "proper" in an integral that `diff` made, which has no value if an end
+    is singular. An integral and its like have `bound` variables; `variables` are the free ones. An
+    inexact constant keeps as its `origin` the expression that it encloses.
     """
 
     def __init__(
@@ -38,7 +38,8 @@ class Expr:
         variables |= {NO_VALUE} if op in ("limit", "unknown") else set()
         variables.update(*(arg.variables for arg in args))
         self.variables: frozenset[str] = frozenset(variables.difference(bound))
-        self.size: int = 1 + sum(arg.size for arg in args)  # with shared parts written out
+        # With shared parts written out. Of a table's entries only one is used.
+        self.size: int = 1 + (max if op == "entries" else sum)(arg.size for arg in args)
         self.height: int = bool(bound) + max((arg.height for arg in args), default=0)
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -47,7 +48,7 @@ class Expr:
     @cached_property
     def parts(self) -> list[Expr]:
         """The order of evaluation. What binds a variable evaluates its own arguments."""
-        return walk(self, lambda part: () if part.bound else part.args)
+        return walk(self, lambda part: () if part.bound or part.op == "entries" else part.args)
 
     def with_args(self, args: Iterable[Expr]) -> Expr:
         args = tuple(args)

@@ -1,8 +1,9 @@
 """The built-in names, and the trees that they stand for."""
 
 from functools import reduce
+from math import factorial
 
-from certify.checker.expression import HALF, ONE, TWO, Expr, negated, node
+from certify.checker.expression import HALF, ONE, TWO, Expr, negated, node, whole
 from certify.checker.guards import Rejected
 
 GRAPH_VALUES = ("online", "offline", "lp", "finite_lp")
@@ -10,19 +11,34 @@ SHARP_RATIOS = ("sharp_general", "sharp_perfect")
 BUILT_IN = ("e", "pi", "exp", "log", "ln", "sqrt", "abs", "min", "max", "diff")
 BUILT_IN_NAMES = frozenset(BUILT_IN + GRAPH_VALUES + SHARP_RATIOS)
 # A user's own name hides one of these, since files written before them may use it.
-BINDINGS = ("integral", "sum", "product", "root")
+BINDINGS = ("integral", "sum", "product", "root", "minimum", "maximum")
+# Each with the sides from which it comes: -1 is from above, as toward a lower end.
+LIMITS = {"limit": (-1, 1), "left_limit": (1,), "right_limit": (-1,)}
+MAX_WRITTEN_OUT = 64  # factors of a binomial coefficient
 LATER_FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "factorial")
 NORMAL = ("normal_cdf", "normal_quantile", "bivariate_normal_cdf")
 LATER_FUNCTIONS += ("sinh", "cosh", "tanh", "erf", *NORMAL)
-FUNCTIONS = (*BUILT_IN[2:], *LATER_FUNCTIONS, *BINDINGS, *GRAPH_VALUES, *SHARP_RATIOS)
+LATER_FUNCTIONS += ("binomial", "floor", "ceil")
+FUNCTIONS = (*BUILT_IN[2:], *LATER_FUNCTIONS, *BINDINGS, *LIMITS, *GRAPH_VALUES, *SHARP_RATIOS)
+
+
+def falling_product(n: Expr, k: int) -> Expr:
+    """binomial(n, k) as a polynomial in n."""
+    return reduce(Expr.__mul__, (n - whole(j) for j in range(k)), ONE) / whole(factorial(k))
 
 
 def call(name: str, args: list[Expr]) -> Expr:
     match name, args:
-        case "exp" | "log" | "abs" | "sin" | "cos" | "atan" | "factorial", [u]:
+        case "exp" | "log" | "abs" | "sin" | "cos" | "atan" | "factorial" | "floor", [u]:
             return node(name, u)
         case "sqrt", [u]:
             return u**HALF
+        case "ceil", [u]:
+            return negated(node("floor", negated(u)))
+        case "binomial", [n, k]:
+            count = k.leaf.lower if k.op == "constant" and k.leaf.is_exact else None
+            is_short = count is not None and count.q == 1 and 1 <= count <= MAX_WRITTEN_OUT
+            return falling_product(n, int(count)) if count and is_short else node(name, n, k)
         case "tan", [u]:
             return node("sin", u) / node("cos", u)
         case "asin", [u]:  # by the half angle, which holds at both ends too

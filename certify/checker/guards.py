@@ -35,6 +35,10 @@ class Undefined(Rejected):
     """An operation may be outside its domain."""
 
 
+class Endless(Undefined):
+    """A recurrence does not end, at any precision."""
+
+
 class TooLarge(Rejected):
     """An expression or a number is past a limit."""
 

@@ -162,6 +162,25 @@ class Interval:
             raise TooLarge(f"a value cannot be bounded by 2^{MAX_BITS}")
         return _point(fmpq(math.factorial(count)))
 
+    def binomial(self, below: Interval) -> Interval:
+        """n (n - 1) ... (n - k + 1) / k! for a whole k >= 0, and 0 for a whole k < 0."""
+        k = below.as_whole("the second argument of binomial")
+        n = int(self.lower.p) if self.is_exact and self.lower.q == 1 and self.lower >= 0 else None
+        k = k if n is None else min(k, n - k)
+        if k < 0:
+            return NOTHING
+        if k > MAX_BITS:
+            raise TooLarge(f"a value cannot be bounded by 2^{MAX_BITS}")
+        if n is not None and k * n.bit_length() <= 32 * MAX_BITS:
+            return _point(fmpq(math.comb(n, k)))
+        value = Interval.exactly(1)
+        for j in range(k):
+            value = value * (self - Interval.exactly(j)) / Interval.exactly(j + 1)
+        return value
+
+    def floor(self) -> Interval:
+        return Interval(fmpq(self.lower.floor()), fmpq(self.upper.floor()))
+
     def sign(self) -> Interval:
         """The slope of |u|, which at the kink stands for anything from -1 to 1."""
         return Interval.exactly(self.strict_sign) if self.strict_sign else UNIT

@@ -130,6 +130,15 @@ class Jet:
     def factorial(self) -> Jet:
         raise Undefined("the argument of a factorial may not be a whole number")
 
+    def binomial(self, below: Jet) -> Jet:
+        raise Undefined("an argument of binomial may not be a whole number")
+
+    def floor(self) -> Interval:
+        values = Interval.from_ball(self.series[0])
+        if not (floor := values.floor()).is_exact or values.lower == floor.lower:
+            raise Undefined("there may be a jump")
+        return floor
+
     def sign(self) -> Jet:
         return Jet.of(arb(self._side("there may be a kink")))
 

@@ -31,11 +31,13 @@ from certify.checker.expression import (
     walk,
     whole,
 )
-from certify.checker.functions import BINDINGS, FUNCTIONS, GRAPH_VALUES, call
+from certify.checker.functions import BINDINGS, FUNCTIONS, GRAPH_VALUES, LIMITS, call
 from certify.checker.guards import MAX_NESTING, OutOfTime, Rejected, require, step
+from certify.checker.lets import Case, Entries, Table, is_recurrence, read_lets
 from certify.checker.matching.instance import Instance
+from certify.checker.recurrence import Cases, Pattern
 from certify.checker.surroundings import HIDING, Local, Surroundings
-from certify.checker.syntax import Parser, Syntax, parse, signature
+from certify.checker.syntax import Parser, Syntax, parse
 from certify.checker.tokens import Tokens
 
 # What `separable_ode` can integrate along a complex path.
@@ -56,16 +58,17 @@ def _fail(place: Syntax, reason: str) -> NoReturn:
 class Scope:
     """A claim's definitions, and which of them have been used so far."""
 
-    lets: Mapping[str, str]
+    lets: Mapping[str, object]
     odes: Mapping[str, Mapping[str, str]]
     graphs: Mapping[str, Instance]
     programs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        signatures = {signature(key): text for key, text in self.lets.items()}
-        self.definitions = {name: (inputs, text) for (name, inputs), text in signatures.items()}
-        self._read: dict[tuple[str, Surroundings], Expr] = {}
+        self.definitions = read_lets(self.lets)
+        self._read: dict[tuple[object, Surroundings], Expr] = {}
+        self._systems: dict[Surroundings, tuple[list[Expr], Cases]] = {}
+        self._recurring: list[str] = []  # the functions of the recurrence that is being read
         self._open: list[str] = []
         self._nesting = 0  # of the place from which the open definitions were reached
 
@@ -128,12 +131,17 @@ class Scope:
         if name in self.programs:
             _require_arguments(tree, 0)
             return self._program(tree, around)
-        parameters = ("time",) if name in self.odes else self.definitions[name][0]
-        _require_arguments(tree, len(parameters))
         args = self._values(tree.args, around)
         if name in self.odes:
+            _require_arguments(tree, 1)
             return self._solution(tree, args[0], around)
-        return self._call(tree, dict(zip(parameters, args, strict=True)), around)
+        definition = self.definitions[name]
+        if isinstance(definition, Table):
+            return self._table(tree, definition, args, around)
+        _require_arguments(tree, len(definition[0].arguments))
+        if is_recurrence(definition):
+            return self._recurrence(tree, args, around)
+        return self._call(tree, definition[0], args, around)
 
     def _local(self, local: Local, tree: Syntax, around: Surroundings) -> Expr:
         name = local.name
@@ -167,6 +175,8 @@ class Scope:
             _fail(tree, f"{name} needs its arguments, in round brackets")
         if name in BINDINGS:
             return self._binding(tree, around)
+        if name in LIMITS:
+            return self._limit(tree, around)
         if name in GRAPH_VALUES:
             return self._graph_value(tree, around)
         args = self._values(tree.args, around)
@@ -184,13 +194,30 @@ class Scope:
             _fail(tree, "only the lower end can be -inf, and only the upper end inf")
         if low is MINUS_INFINITY and op in ("sum", "product"):
             _fail(tree, f"a {op} needs a first term")
+        if op in ("minimum", "maximum") and "inf" in (low.op, high.op):
+            _fail(tree, f"a {op} needs a closed range")
         uses_time = any(local.is_clock for end in (low, high) for local in around.used_by(end))
         kind = "history" if uses_time and op != "root" else "index"
         inside, (index,) = around.binding(kind, [_variable_name(tree.args[1])])
         body = self.value(tree.args[0], inside)
         if op == "product" and high is INFINITY:
             return node("exp", binding("sum", [index.label], node("log", body), low, high))
+        if op == "maximum":
+            return negated(binding("minimum", [index.label], negated(body), low, high))
         return binding(op, [index.label], body, low, high)
+
+    def _limit(self, tree: Syntax, around: Surroundings) -> Expr:
+        op = tree.word
+        if len(tree.args) != 3:
+            _fail(tree, f"wrong arguments for {op}: write {op}(expression, variable, point)")
+        point = self.end(tree.args[2], around)
+        directions = (point.leaf,) if point.op == "inf" else LIMITS[op]
+        if not set(directions) <= set(LIMITS[op]):
+            _fail(tree, f"a {op} cannot be taken there")
+        kind = "history" if any(local.is_clock for local in around.used_by(point)) else "index"
+        inside, (index,) = around.binding(kind, [_variable_name(tree.args[1])])
+        body = self.value(tree.args[0], inside)
+        return binding("limit_at", [index.label], body, point, leaf=directions)
 
     def _graph_value(self, tree: Syntax, around: Surroundings) -> Expr:
         graph, *rounds = tree.args
@@ -205,7 +232,8 @@ class Scope:
 
     @contextmanager
     def _opening(self, title: str, use: Syntax) -> Iterator[None]:
-        require(title not in self._open, f"{title} is defined in terms of itself")
+        hint = f'; a recurrence needs a first value, such as "{title}(0)"' * (use.kind == "call")
+        require(title not in self._open, f"{title} is defined in terms of itself{hint}")
         self._open.append(title)
         self._nesting += use.nesting
         try:
@@ -226,10 +254,11 @@ class Scope:
                 self._read[text, around] = self.value(parse(text), around)
         return self._read[text, around]
 
-    def _call(self, tree: Syntax, args: dict[str, Expr], around: Surroundings) -> Expr:
+    def _call(self, tree: Syntax, case: Case, values: list[Expr], around: Surroundings) -> Expr:
+        args = dict(zip(case.parameters, values, strict=True))
         clocks = [name for name, arg in args.items() if around.is_clock(arg)]
         inside, parameters = around.for_another_text().binding("parameter", args, clocks)
-        body = self._definition(tree.word, self.definitions[tree.word][1], tree, inside)
+        body = self._definition(tree.word, case.text, tree, inside)
         value = substitute(body, {local.label: args[local.name] for local in parameters})
         for arg in args.values():  # a function of an undefined argument is undefined
             if not _is_total(arg) and arg not in walk(value, _always_evaluated):
@@ -238,6 +267,53 @@ class Scope:
                     node("+", value, node("*", ZERO, arg)) if is_linear else provided(arg, value)
                 )
         return value
+
+    def _table(self, tree: Syntax, table: Table, indices: list[Expr], around: Surroundings) -> Expr:
+        name, outside = tree.word, around.for_another_text()
+        if tree.kind != "index" or len(indices) != table.dimensions:
+            _fail(tree, f"{name} is a table: write {name}[{', '.join('i' * table.dimensions)}]")
+
+        def read(entries: Entries) -> Expr:
+            if isinstance(entries, list):
+                return node("entries", *map(read, entries))
+            return self.value(parse(entries), outside)
+
+        with self._opening(name, tree):
+            if (key := ((name,), outside)) not in self._read:
+                self._read[key] = read(table.entries)
+        return node("table", self._read[key], *indices, leaf=name)
+
+    def _recurrence(self, tree: Syntax, call: list[Expr], around: Surroundings) -> Expr:
+        """Recurrences that use one another make one node. Within it, a call is a "recall"."""
+        if marks := [local.value for local in around.locals if local.kind == "recurrence"]:
+            self._recurring += [tree.word] if tree.word not in self._recurring else []
+            return node("recall", marks[0], *call, leaf=self._recurring.index(tree.word))
+        outside, (mark,) = around.for_another_text().binding("recurrence", [f"{tree.word}()"])
+        if outside not in self._systems:
+            callers, self._open = self._open, []  # a rule may use a definition that led here
+            try:
+                self._systems[outside] = self._system(tree, outside)
+            finally:
+                self._open = callers
+        rules, cases = self._systems[outside]
+        places = range(max(len(pattern.numbers) for pattern in cases.patterns))
+        labels = [mark.label, *(f"{place}'" for place in places)]
+        return binding("recurrence", labels, *call, *rules, leaf=cases)
+
+    def _system(self, use: Syntax, around: Surroundings) -> tuple[list[Expr], Cases]:
+        self._recurring, rules, patterns = [use.word], list[Expr](), list[Pattern]()
+        for number, name in enumerate(self._recurring):  # which grows as others are met
+            cases = self.definitions[name]
+            assert isinstance(cases, list)
+            rules += [self._rule(case, use, around) for case in cases]
+            patterns += [Pattern(number, case.numbers) for case in cases]
+        return rules, Cases(tuple(self._recurring), tuple(patterns))
+
+    def _rule(self, case: Case, use: Syntax, around: Surroundings) -> Expr:
+        """With each parameter labelled by its place."""
+        inside, parameters = around.binding("parameter", case.parameters)
+        places = {p.label: variable(f"{case.arguments.index(p.name)}'") for p in parameters}
+        return substitute(self._definition(case.key, case.text, use, inside), places)
 
     def _solution(self, tree: Syntax, time: Expr, around: Surroundings) -> Expr:
         """A "solution" node, or an "ode" node for the constant value of a separable equation."""
@@ -326,6 +402,8 @@ def _derivative(tree: Syntax, expr: Expr, by: Expr, around: Surroundings) -> Exp
     if other := around.may_vary_unseen(expr, local):
         if other.kind == "parameter":
             _fail(tree, "a parameter is a number, so diff cannot see a variable inside it")
+        if other.kind == "recurrence":
+            _fail(tree, f"a recurrence cannot hold its own derivative by {local.name}")
         _fail(tree, f"a slope cannot hold the derivative of {other.name} by {local.name}")
     return binding("derivative", ["'"], substitute(expr, {local.label: variable("'")}), by)
 
@@ -342,8 +420,8 @@ def _is_total(expr: Expr) -> bool:
 
 def _always_evaluated(expr: Expr) -> tuple[Expr, ...]:
     """The arguments without which it has no value."""
-    if expr.op in ("integral", "sum", "product"):
+    if expr.op in ("integral", "sum", "product", "table", "limit_at"):
         return expr.args[1:]
     if expr.op in ("solution", "derivative"):
         return expr.args[:1]
-    return expr.args if expr.op == "root" or not expr.bound else ()
+    return expr.args if expr.op in ("root", "minimum") or not expr.bound else ()

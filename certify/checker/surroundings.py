@@ -7,16 +7,21 @@ from typing import NamedTuple
 
 from certify.checker.expression import Expr, variable
 
-# What binds a name. A "coordinate" is the `variable` of an ODE, a "state" is a function of a system
-# within a slope, and a "history" is the variable of an integral there whose ends use the time.
-KINDS = ("variable", "index", "history", "parameter", "clock", "state", "coordinate", "unknown")
 # These stand for a value that is worked out from the variables bound before them.
-DEPENDENT = ("parameter", "state", "coordinate")
+DEPENDENT = ("parameter", "state", "coordinate", "recurrence")
 # These hide every earlier meaning of their name, also from a `let`.
 HIDING = ("state", "coordinate")
 
 
 class Local(NamedTuple):
+    """Its `kind` is "variable", "index", "parameter", "unknown", or one of these:
+
+    - "coordinate": the `variable` of an ODE;
+    - "clock" and "state": the time and a function of a system, within a slope;
+    - "history": an index there whose ends use the time;
+    - "recurrence": no name that can be written, but the mark of a recurrence's rules.
+    """
+
     name: str
     kind: str
     group: int  # the same for those that are bound together, and greater further in

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from certify.checker.guards import MAX_NESTING, require, step
 from certify.checker.tokens import NAME, Tokens
 
-RELATIONS = ("<", "<=", ">", ">=", "==")
+RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 MAX_LOOPS = 8
 
 
@@ -67,6 +67,8 @@ class Parser(Tokens):
         chain = self._chain(relations, self.sum, "comparison")
         if chain.kind != "comparison":
             self.fail(f"expected one of {' '.join(RELATIONS)}, found {self.found()}")
+        if chain.word.count("!=") > 1:  # a != b != c would say nothing of a and c
+            self.fail("write each != as a comparison of its own")
         return chain._replace(word=tuple("==" if sign == "=" else sign for sign in chain.word))
 
     def _ends(self, separator: str) -> tuple[Syntax, Syntax]:
@@ -144,18 +146,23 @@ def parse(text: str, rule: Callable[[Parser], Syntax] = Parser.sum) -> Syntax:
     return tree
 
 
-def signature(key: str) -> tuple[str, tuple[str, ...]]:
-    """The name and the parameters in a key of `let`, such as "r" or "g(x, y)"."""
+@lru_cache(maxsize=4096)
+def signature(key: str) -> tuple[str, tuple[str | int, ...]]:
+    """The name and the arguments in a key of `let`, such as "r", "g(x, y)" or "v(0)"."""
     if "(" not in key:
         return key, ()
     with step(f"let {key[:40]}"):
-        tokens = Tokens(key)
-        name = tokens.name()
-        tokens.expect("(")
-        parameters = [tokens.name()]
-        while tokens.skip(","):
-            parameters.append(tokens.name())
-        tokens.expect(")")
-        tokens.expect("")
-        require(len(set(parameters)) == len(parameters), "a parameter is repeated")
-    return name, tuple(parameters)
+        call = parse(key)
+        require(call.kind == "call", "expected a name and its arguments")
+        arguments = tuple(map(_argument, call.args))
+        names = [argument for argument in arguments if isinstance(argument, str)]
+        require(len(set(names)) == len(names), "a parameter is repeated")
+    return call.word, arguments
+
+
+def _argument(tree: Syntax) -> str | int:
+    sign, size = (-1, tree.args[0]) if tree.kind == "-" else (1, tree)
+    if size.kind == "number" and size.word.q == 1:
+        return sign * int(size.word.p)
+    require(tree.kind == "name", "each argument must be a name or a whole number")
+    return str(tree.word)

@@ -142,6 +142,15 @@ class Model:
     def factorial(self) -> Model:
         return self.lift(self.bounds.factorial())
 
+    def binomial(self, below: Model) -> Model:
+        return self.lift(self.bounds.binomial(below.bounds))
+
+    def floor(self) -> Model | Interval:
+        bounds = self.bounds.floor()
+        if bounds.width <= 1:
+            return bounds
+        return self._with(_sum({0: arb(-1).union(arb(0))}, self.terms, 1), bounds)
+
     def sign(self) -> Model:
         return self.lift(self.bounds.sign())
 

@@ -9,9 +9,9 @@ from certify.checker.guards import MAX_TEXT, Rejected, require
 
 NAME = re.compile(r"[^\W\d]\w*")
 _NUMBER = re.compile(r"(?=\.?[0-9])([0-9]*)(?:\.(?!\.))?([0-9]*)(?:[eE]([-+]?[0-9]+))?")
-_TOKEN = re.compile(rf"\.\.|{_NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=]=|\S")
+_TOKEN = re.compile(rf"\.\.|{_NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=!]=|\S")
 SPELLINGS = {"×": "*", "·": "*", "⋅": "*", "÷": "/", "**": "^", "π": "pi", "∞": "inf"}
-SPELLINGS |= {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "ln": "log"}
+SPELLINGS |= {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "ln": "log"}
 _MINUS_SIGNS = str.maketrans("−–", "--")  # before splitting, for the exponent in 1e-6
 
 

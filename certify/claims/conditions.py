@@ -24,7 +24,9 @@ def describe_context(
     ranges += [
         _range(name, ends) for name, ends in claim.get("for_all", {}).items() if name not in domains
     ]
-    definitions = [(name, f"{name} = {text}") for name, text in claim.get("let", {}).items()]
+    definitions = [
+        (name, f"{name} = {let_text(text)}") for name, text in claim.get("let", {}).items()
+    ]
     for kind, describe in (("ode", _ode), ("graphs", _graph), ("program", _program)):
         definitions += [
             (name, describe(name, entry)) for name, entry in claim.get(kind, {}).items()
@@ -51,6 +53,11 @@ def one_sided_remarks(replay: Replay | None) -> list[str]:
     }
     ends = replay.one_sided.items() if replay else ()
     return list(dict.fromkeys(remarks[side_for(program, end)] for program, end in ends))
+
+
+def let_text(value: str | list[Any]) -> str:
+    """A definition, or a table as a claim file has it."""
+    return value if isinstance(value, str) else f"[{', '.join(map(let_text, value))}]"
 
 
 def _range(name: str, ends: str | list[str]) -> str:

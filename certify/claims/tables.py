@@ -79,11 +79,16 @@ def definitions(table: dict[str, Any], folder: Path) -> dict[str, dict[str, Any]
     for name in odes:
         require_keys(table_of(odes, name), ODE_KEYS, required=ODE_KEYS[1:])
     return {
-        "let": {name: text_of(text, f"let {name}") for name, text in lets.items()},
+        "let": {name: _entries(value, f"let {name}") for name, value in lets.items()},
         "ode": {name: {k: text_of(v, k) for k, v in ode.items()} for name, ode in odes.items()},
         "graphs": {name: _graph(spec, folder) for name, spec in graphs.items()},
         "program": {name: _program(table_of(programs, name), folder) for name in programs},
     }
+
+
+def _entries(value: object, what: str) -> object:
+    """A text, or a table of them."""
+    return [_entries(v, what) for v in value] if type(value) is list else text_of(value, what)
 
 
 def _program(table: dict[str, Any], folder: Path) -> ProgramAsRead:

@@ -26,6 +26,7 @@ from certify.provers.calculus.constraints import (
 )
 from certify.provers.calculus.limits import limit_steps
 from certify.provers.calculus.signs import goals_after
+from certify.provers.calculus.unfolding import unfolded
 from certify.provers.outcomes import Counterexample, Hopeless, TooWide
 from certify.provers.points import (
     Place,
@@ -169,6 +170,9 @@ class Search:
         plain = self._close(branch, ["interval"], goal)
         active = [] if branch.steps else self._active_facts(branch)
         if branch.steps:
+            return plain
+        if found := unfolded(goal, self.exact.lemma):
+            branch.take(*found)
             return plain
         constrained = frozenset[str]().union(*(goal.facts[n].gap.variables for n in active))
         varying = goal.gap.variables | constrained

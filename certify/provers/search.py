@@ -13,7 +13,7 @@ from certify.checker.claim import WITH_WITNESS, Statement, read_statement
 from certify.checker.evaluation import MODULES, fold
 from certify.checker.expression import Expr
 from certify.checker.functions import SHARP_RATIOS
-from certify.checker.guards import MAX_PRECISION, OutOfTime, Rejected, TooLarge, phase, step
+from certify.checker.guards import MAX_PRECISION, Endless, OutOfTime, Rejected, TooLarge, phase, step
 from certify.checker.interval import Interval
 from certify.checker.quantities import enclose_quantity, exact_argument, instance_of
 from certify.provers.boxes import find_steps
@@ -28,6 +28,7 @@ FIRST_PRECISION = 128
 NESTED_PRECISION = 48  # where an integral inside an integral starts, since each bit is dear
 MAX_SEARCH_PRECISION = 1024  # only enclosures that are merely too wide are pursued beyond this
 MAX_CALCULUS_PRECISION = 512  # for integrals and their like, which cost far more for each bit
+_REFINED = ("integral", "minimum")  # each is enclosed by cutting its range
 T = TypeVar("T")
 
 
@@ -44,7 +45,7 @@ def with_rising_precision(
             raise (
                 Rejected(f"{failure}. Then the time limit was reached") if failure else error
             ) from None
-        except Hopeless:
+        except (Hopeless, Endless):
             raise
         except Rejected as error:
             cap = most if isinstance(error, TooWide) else min(most, MAX_SEARCH_PRECISION)
@@ -85,7 +86,7 @@ def find_certificate(claim: dict[str, Any], hints: Mapping[str, Hint] = {}) -> d
     parts = statement.parts()
     is_costly = any(_is_costly(part) or part.op == "program" for part in parts)
     is_nested = any(
-        part.op == "integral" and any(map(_holds_open_integral, part.args)) for part in parts
+        part.op in _REFINED and any(map(_holds_an_open_one, part.args)) for part in parts
     )
     first = NESTED_PRECISION if is_nested else FIRST_PRECISION
     if programs and (hints or any(needed_end(statement, p) for p in parts if p.op == "program")):
@@ -115,11 +116,11 @@ def _program_search(
 
 def _is_costly(part: Expr) -> bool:
     is_finite = part.op in ("sum", "product") and part.args[2].op != "inf"
-    return part.op in MODULES and not is_finite
+    return part.op in MODULES and not is_finite and part.op != "recurrence"
 
 
-def _holds_open_integral(expr: Expr) -> bool:
-    return any(part.op == "integral" and part.variables for part in expr.parts)
+def _holds_an_open_one(expr: Expr) -> bool:
+    return any(part.op in _REFINED and part.variables for part in expr.parts)
 
 
 def find_witnesses(

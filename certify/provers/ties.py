@@ -12,6 +12,7 @@ from certify.provers.branches import Branch
 from certify.provers.calculus.closed_forms import closed_form_steps
 from certify.provers.calculus.limits import near_steps
 from certify.provers.calculus.signs import goals_after, with_lemmas
+from certify.provers.calculus.unfolding import exact_proof
 from certify.provers.points import Place
 from certify.provers.writing import text_of
 
@@ -49,7 +50,8 @@ class Ties:
         has_binding = any(part.bound for part in walk(goal.gap))
         wants_slopes = (len(wide) > 1 or has_binding) and (is_due or depth % 4 == 0)
         return (
-            (len(real) > 1 and not unbounded and self._by_convexity(branch, real, ties))
+            (not depth and self._by_exact_value(branch))
+            or (len(real) > 1 and not unbounded and self._by_convexity(branch, real, ties))
             or (len(wide) > 1 and depth < 2 and self._by_concavity(branch, real))
             or (len(unbounded) < 2 and self._by_expansion(branch, ends))
             or (wants_slopes and self._by_slope(branch, ends))
@@ -74,6 +76,10 @@ class Ties:
             if proof := attempt(self.prove, goal._replace(facts=()), SLOPE_EFFORT):
                 return branch.take([step, *proof], [])
         return False
+
+    def _by_exact_value(self, branch: Branch) -> bool:
+        proof = exact_proof(branch.goal, self.lemma)
+        return proof is not None and branch.take(proof, [])
 
     def _by_closed_form(self, branch: Branch) -> bool:
         for step in closed_form_steps(branch.goal) if self.level < 2 else ():

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from certify.claims.conditions import describe_context
+from certify.claims.conditions import describe_context, let_text
 from certify.claims.reading import Claim
 from certify.claims.verdicts import ClaimResult
 from simulate.report.formulas import formula, interval, prose
@@ -96,7 +96,7 @@ def _definitions(claim: Claim) -> Markup:
 
 
 def _lets(body: Mapping[str, Any], are_short: bool) -> list[Markup]:
-    lets = body.get("let", {}).items()
+    lets = [(name, let_text(value)) for name, value in body.get("let", {}).items()]
     return [
         formula(f"{name} == {text}") for name, text in lets if (len(text) <= SHORT) == are_short
     ]

@@ -18,7 +18,7 @@ GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "eps": "ε",
 GREEK |= {"eta": "η", "theta": "θ", "kappa": "κ", "lambda": "λ", "mu": "μ", "rho": "ρ"}
 GREEK |= {"sigma": "σ", "tau": "τ", "phi": "φ", "omega": "ω", "pi": "π"}
 LETTERS = GREEK | {"inf": "∞", "log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
-RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "==": "="}
+RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "==": "=", "!=": "≠"}
 SIGNS = {"+": "+", "-": "−"}
 LONGEST_EXPONENT = 8  # in tokens; with a longer one, exp(x) is not written as a power of e
 BREAK = Markup("")  # among a formula's pieces: a line may end here
@@ -147,6 +147,10 @@ class _Reader(Tokens):
             box = self.sum()
             self.expect(")")
             return _bracketed(box)
+        if self.skip("["):  # a table
+            entries = self.arguments()
+            self.expect("]")
+            return _bracketed(_listed(entries), "[]")
         name, start = self.name(), self.index
         if self.skip("("):
             args = self.arguments()
@@ -175,6 +179,14 @@ def _call(name: str, args: list[Box], is_short: bool) -> Box:
             return Box([element("msqrt", x.row)], Shape.POWER, x.is_tall)
         case "abs", [x]:
             return _bracketed(x.bare, "||")
+        case "floor" | "ceil", [x]:
+            return _bracketed(x.bare, "⌊⌋" if name == "floor" else "⌈⌉")
+        case "binomial", [n, k]:
+            return _bracketed(
+                Box([element("mfrac", n.row, k.row, linethickness=0)], is_tall=True)
+            )._replace(inside=None)
+        case "limit", [body, x, point]:
+            return _below("lim", _beside(x, _infix("→"), point), body)
         case "factorial", [x]:
             return _beside(_closed(x), _symbol("!"), shape=Shape.POWER)
         case "diff", [body, x]:
@@ -190,11 +202,15 @@ def _call(name: str, args: list[Box], is_short: bool) -> Box:
                 "munderover", element("mo", "∑" if name == "sum" else "∏"), first, high.row
             )
             return _beside(Box([big], is_tall=True), _operand(body), shape=Shape.OPERATOR)
-        case "root", [body, x, low, high]:
-            where = _beside(x, _infix("∈"), _bracketed(_listed([low, high]), "[]")).row
-            label = Box([element("munder", element("mi", "root"), where)], is_tall=True)
-            return _beside(label, _bracketed(body.bare))
+        case "root" | "minimum" | "maximum", [body, x, low, high]:
+            where = _beside(x, _infix("∈"), _bracketed(_listed([low, high]), "[]"))
+            return _below(name.removesuffix("imum"), where, body)
     return _beside(_name(name), _bracketed(_listed(args)))
+
+
+def _below(word: str, where: Box, body: Box) -> Box:
+    label = Box([element("munder", element("mi", word), where.row)], is_tall=True)
+    return _beside(label, _bracketed(body.bare))
 
 
 def _name(name: str) -> Box:

@@ -75,7 +75,7 @@ def test_certificates_are_deterministic(tmp_path):
         (claim('"2x < 1"'), "position 2"),
         (claim('"1 = 1"'), "position 3"),
         (claim('"exp(1, 2) > 0"'), "wrong arguments for exp"),
-        (claim("\"__import__('os') > 0\""), "unknown name"),
+        (claim('"__import__(os) > 0"'), "unknown name"),
         (claim('"p > 0"', "let = { p = 'q', q = '1 + p' }"), "in terms of itself"),
         (claim('"p > 0"', "let = { p = '1 +* 2' }"), "in p: position 4"),
         (claim('"p > 0"', "let = { p = inf }"), "unknown name 'inf'"),

@@ -21,12 +21,14 @@ from certify.checker.calculus.rational_functions import (
     Form,
     Polynomial,
 )
-from certify.checker.evaluation import fold
+from certify.checker.evaluation import entries, fold
 from certify.checker.expression import ONE, ZERO, Expr, node, substitute, walk, whole, with_origin
 from certify.checker.functions import NORMAL
+from certify.checker.functions import falling_product
 from certify.checker.goals import Ranges, enclose_over
 from certify.checker.guards import Rejected, attempt, check_time, require
 from certify.checker.interval import Interval
+from certify.checker.recurrence import unrolled
 
 Signs = frozenset[int]  # the signs that a value may have
 MAX_WRITTEN_OUT = 2000  # terms of a sum
@@ -60,6 +62,10 @@ class Algebra(ABC):
     @abstractmethod
     def signs(self, form: Form) -> Signs: ...
 
+    @abstractmethod
+    def learn(self, form: Form, signs: Signs) -> None:
+        """Keep it as known that the form has one of these signs."""
+
     def form(self, expr: Expr) -> Form:
         for part in walk(expr, lambda part: () if part in self._forms else self.children(part)):
             check_time()
@@ -70,7 +76,7 @@ class Algebra(ABC):
     def children(self, expr: Expr) -> tuple[Expr, ...]:
         if meaning := self.meaning(expr):
             return (meaning,)
-        return () if expr.bound or self.is_opaque(expr) else expr.args
+        return () if expr.bound or expr.op == "table" or self.is_opaque(expr) else expr.args
 
     @staticmethod
     def is_opaque(expr: Expr) -> bool:
@@ -89,6 +95,15 @@ class Algebra(ABC):
         if expr.origin:
             is_plain = not expr.origin.bound and expr.origin.op in _RULES
             return expr.origin if is_plain else self.meaning(expr.origin)
+        if expr.op == "table":
+            row = expr.args[0]
+            for index in expr.args[1:]:
+                if (number := self._value(index)) is None:
+                    return None
+                (row,) = entries(expr, row, number, number)
+            return row
+        if expr.op == "recurrence":
+            return attempt(unrolled, substitute(expr, self.points), MAX_WRITTEN_OUT)
         if expr.op in ("solution", "ode"):
             time, start = (
                 expr.args[i] for i in ((2, 1) if expr.op == "ode" else (0, 1 + expr.leaf))
@@ -337,6 +352,40 @@ class Algebra(ABC):
             return form * self.factorial(form - UNITY)
         return self._atom("factorial", form, node("factorial", self.expression(form)))
 
+    def binomial(self, n: Form, k: Form) -> Form:
+        if k.rational is not None and n.rational is not None:
+            value = Interval.exactly(n.rational).binomial(Interval.exactly(k.rational))
+            require(value.is_exact, "a binomial coefficient is too large")
+            return Form.of(value.lower)
+        if k.rational is not None and k.rational <= MAX_MULTIPLE:
+            count = int(k.rational.p)
+            return self.form(falling_product(self.expression(n), count)) if count >= 0 else NIL
+        is_plain = self.is_whole(n) and all(-1 not in self.signs(form) for form in (k, n - k))
+        require(is_plain, "binomial(n, k) is not shown to have a whole n with 0 <= k <= n")
+        return self.factorial(n) / (self.factorial(k) * self.factorial(n - k))
+
+    def floor(self, form: Form) -> Form:
+        """floor(u + w) = floor(u) + w for a whole w, and u - 1 < floor(u) <= u."""
+        if form.rational is not None:
+            return Form.of(fmpq(form.rational.floor()))
+        wholes = sum((f.scaled(c) for c, f in form.terms() if self.is_whole(f.scaled(c))), NIL)
+        if wholes:
+            return wholes + self.floor(form - wholes)
+        values = attempt(self.enclose, form)
+        if values and values.floor().is_exact:
+            return Form.of(values.floor().lower)
+        floor = self._atom("floor", form, node("floor", self.expression(form)))
+        self.learn(form - floor, frozenset({0, 1}))
+        self.learn(floor + UNITY - form, frozenset({1}))
+        return floor
+
+    def is_whole(self, form: Form) -> bool:
+        def is_whole(atom: Atom) -> bool:
+            is_variable = atom.kind == "variable"
+            return self.ranges[atom.expr.leaf].is_whole if is_variable else atom.kind == "floor"
+
+        return form.is_polynomial and all(map(is_whole, form.atoms))
+
     def sign(self, form: Form) -> Form:
         if (signs := self.signs(form)) not in ({1}, {-1}):
             raise Rejected("there may be a kink")
@@ -364,6 +413,8 @@ _RULES: dict[str, Callable[..., Form]] = {
     "atan": Algebra.atan,
     "sign": Algebra.sign,
     **{name: getattr(Algebra, name) for name in NORMAL},
+    "floor": Algebra.floor,
+    "binomial": Algebra.binomial,
     "factorial": Algebra.factorial,
     "sin": lambda algebra, u: algebra.sin_cos(u)[0],
     "cos": lambda algebra, u: algebra.sin_cos(u)[1],

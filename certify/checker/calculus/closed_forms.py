@@ -26,11 +26,15 @@ def candidates(goal: Goal, ops: tuple[str, ...] = ("integral", "sum")) -> list[E
     return [p for p in parts if p.variables <= goal.ranges.keys() and p.leaf != "proper"]
 
 
+def numbered(goal: Goal, ops: tuple[str, ...], number: str) -> Expr:
+    found = candidates(goal, ops)
+    return found[small_number(number, 1, len(found)) - 1]
+
+
 def zero_step(goal: Goal, words: list[str]) -> list[Goal]:
     """The words number a root, and give a zero of its function that lies between its ends."""
-    found = candidates(goal, ("root",))
     require(len(words) > 1, "there is no such step")
-    target = found[small_number(words[0], 1, len(found)) - 1]
+    target = numbered(goal, ("root",), words[0])
     (body, low, high), value = target.args, read(words[1:], tuple(goal.ranges))
     enclose(target, goal.box)  # so there is no other
     domain = Domain(goal.ranges, goal.facts)
@@ -49,9 +53,8 @@ def antiderivative_step(goal: Goal, words: list[str]) -> list[Goal]:
 
     An integral is then F(B) - F(A) by the fundamental theorem of calculus, and a sum telescopes.
     """
-    found = candidates(goal)
     require(len(words) > 1 and INDEX not in goal.ranges, "there is no such step")
-    target = found[small_number(words[0], 1, len(found)) - 1]
+    target = numbered(goal, ("integral", "sum"), words[0])
     (body, low, high), (name,), is_sum = target.args, target.bound, target.op == "sum"
     primitive = substitute(read(words[1:], (*goal.ranges, INDEX)), {INDEX: variable(name)})
     outer = Domain(goal.ranges, goal.facts)

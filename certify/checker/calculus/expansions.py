@@ -32,6 +32,7 @@ from certify.checker.goals import enclose_over, hulls
 from certify.checker.guards import Rejected, Undefined, attempt, check_time, require
 from certify.checker.interval import CHANCES, NOTHING, ONE, UNIT, ZERO, Interval
 from certify.checker.jets import quantile_polynomials, taylor_coefficients
+from certify.checker.recurrence import unrolled
 
 Remainder = tuple[Scale, Interval]
 UNEXPANDED = "the inner {} cannot be bounded toward that end: bound it by hand, or give its value"
@@ -49,6 +50,10 @@ def expand(expr: Expr, name: str, tail: Tail) -> Expansion:
             name not in end.variables for end in part.args[1:]
         ):
             return domain.children(part)
+        if part.op == "table" and all(name not in index.variables for index in part.args[1:]):
+            return domain.children(part)
+        if part.op == "recurrence":
+            return (unrolled(part),)
         return () if part.bound else part.args
 
     for part in walk(expr, operands):
@@ -57,7 +62,7 @@ def expand(expr: Expr, name: str, tail: Tail) -> Expansion:
             values[part] = Expansion(tail, {FLAT: domain.form(domain.examined(part))})
         elif part.op == "variable":
             values[part] = Expansion(tail, {scale_of(0): UNITY})
-        elif args and (part.bound or part.op == "provided"):
+        elif args and (part.bound or part.op in ("provided", "table")):
             values[part] = args[-1]
         elif args and part.op in _RULES:
             values[part] = _RULES[part.op](*args)
@@ -412,6 +417,30 @@ class Expansion:
         offset = half * self.of(domain.log(domain.pi.scaled(fmpq(2))))
         return ((self + half) * self.log() - self + offset + series * inverse).exp()
 
+    def binomial(self, below: Expansion) -> Expansion:
+        def factorial(u: Expansion) -> Expansion:
+            fixed = u.constant
+            if fixed is None or fixed.rational is None:
+                return u.factorial()
+            return u.of(self.tail.domain.factorial(fixed))
+
+        return factorial(self) / (factorial(below) * factorial(self - below))
+
+    def floor(self) -> Expansion:
+        if self._polynomial() is not None:
+            return self
+        if (parts := self._parts()) and not parts[0] and self.tail.domain.is_whole(parts[1]):
+            _, whole_part, small = parts
+            is_below_one = small.is_zero or small.values().abs().upper < 1
+            require(is_below_one, "the leading term does not dominate yet")
+            return self.of(whole_part) - self.of(0 if small.is_zero or small.sign() > 0 else 1)
+        if parts and not parts[0] and (value := attempt(self.tail.domain.enclose, parts[1])):
+            # Where no start is set, the rest is in the end smaller than the room around `value`.
+            values = value + parts[2].values()
+            if (floor := values.floor()).is_exact and floor.lower < values.lower:
+                return self.of(floor.lower)
+        return self - self.within(Interval(ZERO, ONE))
+
     def min(self, other: Expansion) -> Expansion:
         return self if (other - self).is_zero or (other - self).sign() > 0 else other
 
@@ -436,5 +465,5 @@ _RULES: dict[str, Callable[..., Expansion]] = {
     "normal_cdf": Expansion.normal_cdf,
     "normal_quantile": Expansion.normal_quantile,
     **{name: getattr(Expansion, name) for name in ("exp", "log", "atan", "factorial")},
-    **{name: getattr(Expansion, name) for name in ("abs", "min", "max")},
+    **{name: getattr(Expansion, name) for name in ("abs", "min", "max", "floor", "binomial")},
 }

@@ -133,7 +133,9 @@ class _Quadrature:
             return any(self.name in arg.variables for arg in part.args[1:])
         if part.op == "integral":
             return self.name in part.args[0].variables
-        return part.op == "root" or part.args[2].op == "inf"
+        if part.op == "recurrence":
+            return False
+        return part.op not in ("sum", "product") or part.args[2].op == "inf"
 
     def total(self) -> Any:
         """Cut the worst piece in two until all are good. Any set of pieces would be sound."""

@@ -1,6 +1,8 @@
-"""The steps `limit` and `near`, and the expansions for the tails of sums and integrals."""
+"""Limits, the step `near`, and the expansions for the tails of sums and integrals."""
 
 from __future__ import annotations
+
+from typing import Any
 
 from flint import fmpq
 
@@ -8,10 +10,19 @@ from certify.checker.calculus.expansions import Expansion, expand
 from certify.checker.calculus.rational_functions import NIL, Form
 from certify.checker.calculus.scales import FLAT, Diverges, Tail
 from certify.checker.calculus.signs import Domain
-from certify.checker.evaluation import Box, fold
-from certify.checker.expression import ONE, Expr, negated, substitute, variable, walk
+from certify.checker.evaluation import Box, Point, box_of, evaluate, fold, replaced
+from certify.checker.expression import (
+    INFINITY,
+    ONE,
+    Expr,
+    negated,
+    substitute,
+    variable,
+    walk,
+    with_origin,
+)
 from certify.checker.goals import Goal, Range
-from certify.checker.guards import Rejected, accuracy, require, small_number
+from certify.checker.guards import Rejected, Undefined, accuracy, attempt, require, small_number
 from certify.checker.interval import Interval
 
 MAX_LENGTH = 64  # terms of an expansion
@@ -20,19 +31,59 @@ MAX_LENGTH = 64  # terms of an expansion
 def limit_step(goal: Goal, words: list[str]) -> list[Goal]:
     """Replace each limit in the gap by its value."""
     require(len(words) == 1, "there is no such step")
-    # A factorial has a value only at whole numbers, so then the limit is along those.
-    parts = walk(goal.gap)
-    growing = {name for part in parts if part.op == "limit" for name in part.bound}
-    is_whole = any(part.op == "factorial" and part.variables & growing for part in parts)
-    length = small_number(words[0], 1, MAX_LENGTH)
-    tail = Tail(Domain(goal.ranges, goal.facts), None, length, is_whole)
+    length, domain = small_number(words[0], 1, MAX_LENGTH), Domain(goal.ranges, goal.facts)
+    gap = goal.gap
+    for part in explicit_limits(goal):
+        gap = replaced(gap, part, domain.expression(_limit_at(part, domain, length)))
+    sides = [part for part in walk(gap) if part.op == "limit"]
+    tail = Tail(domain, None, length, any(map(_runs_over_whole_numbers, sides)))
     new: dict[Expr, Expr] = {}
-    for part in walk(goal.gap, lambda part: () if part.bound else part.args):
+    for part in walk(gap, lambda part: () if part.bound else part.args):
         if part.op == "limit":
-            new[part] = tail.domain.expression(limit(part.args[0], part.bound[0], tail))
+            new[part] = domain.expression(limit(part.args[0], part.bound[0], tail))
         else:
             new[part] = part if part.bound else part.with_args(new[arg] for arg in part.args)
-    return [goal._replace(gap=fold(new[goal.gap], {}))]
+    return [goal._replace(gap=fold(new[gap], {}))]
+
+
+def explicit_limits(goal: Goal) -> list[Expr]:
+    """Those written with `limit` that use no other bound variable, inner ones first."""
+    parts = walk(goal.gap, with_origin)
+    return [p for p in parts if p.op == "limit_at" and p.variables <= goal.ranges.keys()]
+
+
+def value_of(expr: Expr, point: Point) -> Any:
+    domain = Domain({name: Range.over(side) for name, side in box_of(point).items()})
+    forms = (attempt(_limit_at, expr, domain, length) for length in (4, 12))
+    form = next((form for form in forms if form is not None), None)
+    form = _limit_at(expr, domain, 24) if form is None else form  # which may raise, with the reason
+    return evaluate(fold(domain.expression(form), {}), point)
+
+
+def _limit_at(expr: Expr, domain: Domain, length: int) -> Form:
+    (body, point), (name,) = expr.args, expr.bound
+    end = None if point.op == "inf" else domain.examined(point)
+    is_whole = point is INFINITY and _runs_over_whole_numbers(expr)
+    values = []
+    for direction in expr.leaf:
+        in_n = approaching(body, name, end, direction)
+        # An integral is expanded only from a start on, which shows more than a limit needs.
+        has_quantity = any(part.bound and name in part.variables for part in in_n.parts)
+        starts = (fmpq(16), fmpq(2**16)) if has_quantity else ()
+        found = (attempt(limit, in_n, name, Tail(domain, n, length, is_whole)) for n in starts)
+        value = next((value for value in found if value is not None), None)
+        values.append(
+            limit(in_n, name, Tail(domain, None, length, is_whole)) if value is None else value
+        )
+    if values[0] - values[-1]:
+        raise Undefined("the limits from the left and from the right may differ")
+    return values[0]
+
+
+def _runs_over_whole_numbers(expr: Expr) -> bool:
+    """A factorial has a value only at whole numbers, so then the limit is along those."""
+    discrete = (p.args[-1] for p in walk(expr.args[0]) if p.op in ("factorial", "binomial"))
+    return any(expr.bound[0] in argument.variables for argument in discrete)
 
 
 def limit(expr: Expr, name: str, tail: Tail) -> Form:

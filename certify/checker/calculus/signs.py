@@ -31,6 +31,9 @@ class Unsigned(Undefined):
         super().__init__(reason)
         self.domain, self.form = domain, form
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Undefined, self.args  # a form means nothing to another process
+
 
 def algebra_step(goal: Goal, words: list[str]) -> list[Goal]:
     require(not words, "there is no such step")
@@ -82,9 +85,11 @@ class Domain(Algebra):
             attempt(self._assume, fact)
 
     def _assume(self, fact: Fact) -> None:
-        self._learn(self.form(fact.gap), POSITIVE if fact.strict else NOT_NEGATIVE)
+        if fact.strict and fact.gap.op == "abs":  # from !=
+            self.learn(self.form(fact.gap.args[0]), NOT_ZERO)
+        self.learn(self.form(fact.gap), POSITIVE if fact.strict else NOT_NEGATIVE)
 
-    def _learn(self, form: Form, signs: Signs) -> None:
+    def learn(self, form: Form, signs: Signs) -> None:
         if form.rational is not None:
             return
         self._found.clear()
@@ -124,7 +129,7 @@ class Domain(Algebra):
             signs &= self._shape(expr) & signs_in(attempt(self._bounds, expr))
         if len(self._shapes[expr]) > 1 and (form := attempt(self.form, expr)) is not None:
             if not self.signs(form) <= signs:
-                self._learn(form, signs)
+                self.learn(form, signs)
             signs &= self.signs(form)
         self._shapes[expr] = signs
 
@@ -159,6 +164,14 @@ class Domain(Algebra):
             case "factorial":
                 self.require(u, NOT_NEGATIVE, "a factorial may be of a negative number")
                 require(self.is_whole(self.form(u)), "a factorial may not be of a whole number")
+                return POSITIVE
+            case "binomial":
+                require(self.is_whole(self.form(v)), "binomial's second argument may not be whole")
+                return ANY
+            case "floor":
+                return first | ZERO if 1 in first else first
+            case "exp" | "sin" | "cos" | "sign":
+                return POSITIVE if expr.op == "exp" else ANY
             case "normal_cdf":
                 return POSITIVE
             case "normal_quantile" | "bivariate_normal_cdf":
@@ -173,7 +186,7 @@ class Domain(Algebra):
                 return frozenset(
                     (min if expr.op == "min" else max)(a, b) for a in first for b in last
                 )
-        return POSITIVE if expr.op in ("exp", "factorial") else ANY
+        return signs_in(self._bounds(expr))  # nothing else is known to be defined
 
     def _is_proper(self, around: Expr) -> bool:
         """Whether a quantity's body is defined on all of a compact path."""
@@ -200,10 +213,6 @@ class Domain(Algebra):
         )
         return raised(self.require(base, wanted, "a root or a power may be undefined"), exponent)
 
-    def is_whole(self, form: Form) -> bool:
-        names = [atom.expr.leaf if atom.kind == "variable" else None for atom in form.atoms]
-        return form.is_polynomial and all(n and self.ranges[n].is_whole for n in names)
-
     # The signs of normal forms.
 
     def signs(self, form: Form) -> Signs:
@@ -211,7 +220,7 @@ class Domain(Algebra):
             return signs_in(Interval.exactly(form.rational))
         if form not in self._found:
             self._found[form] = signs = self._known.get(form, ANY)  # for a question that recurs
-            rules = [self._by_enclosure, self._by_terms]
+            rules = [self._by_enclosure, self._by_terms, self._by_open_ends]
             if self._depth < MAX_DEPTH:
                 rules += [self._by_factors, self._by_monotonicity, self._by_squaring]
             self._depth += 1
@@ -224,6 +233,25 @@ class Domain(Algebra):
 
     def _by_enclosure(self, form: Form) -> Signs:
         return signs_in(self.enclose(form))
+
+    def _by_open_ends(self, form: Form) -> Signs:
+        """A linear function is least and greatest only at ends, so not at all if one is open."""
+        if len(form.bottom) > 1:
+            return ANY
+        totals, are_open = [form.top.get((), fmpq(0))] * 2, [False, False]
+        for c, term in form.terms():
+            if term.rational is not None:
+                continue
+            if (atom := term.as_atom) is None or atom.kind != "variable":
+                return ANY
+            low, high, _ = self.ranges[atom.expr.leaf]
+            for place, end in enumerate((low, high) if c > 0 else (high, low)):
+                if end is None or not end.bounds.is_exact:
+                    return ANY
+                totals[place] += c * end.bounds.lower
+                are_open[place] |= end.is_open
+        is_unattained = any(o and total == 0 for total, o in zip(totals, are_open, strict=True))
+        return NOT_ZERO if is_unattained else ANY
 
     def _by_terms(self, form: Form) -> Signs:
         if (atom := form.as_atom) is not None:
@@ -258,6 +286,8 @@ class Domain(Algebra):
             return self.signs(atom.argument - Form.of(fmpq(1, 2)))
         if atom.kind in ("abs", "atan"):
             return raised(self.signs(atom.argument), 2 if atom.kind == "abs" else 1)
+        if atom.kind == "floor":
+            return NOT_NEGATIVE if -1 not in self.signs(atom.argument) else ANY
         return POSITIVE if atom.kind in ("exp", "factorial", "normal_cdf") else ANY
 
     def _by_factors(self, form: Form) -> Signs:
