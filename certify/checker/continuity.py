@@ -19,7 +19,6 @@ from certify.checker.expression import (
     HALF,
     INFINITY,
     ONE,
-    TWO,
     ZERO,
     Expr,
     node,
@@ -27,6 +26,7 @@ from certify.checker.expression import (
     substitute,
     variable,
     walk,
+    whole,
 )
 from certify.checker.functions import NORMAL
 from certify.checker.guards import Rejected
@@ -78,7 +78,8 @@ def _condition(expr: Expr, moving: frozenset[str]) -> Expr | None:
             is_positive = base.op == "constant" and base.leaf.lower > 0
             if is_positive or exponent.variables.isdisjoint(moving):
                 return None
-            return ONE / (base**HALF + exponent**TWO)  # it jumps at 0^0 and for a negative base
+            # It jumps at 0^0 and for a negative base. These two powers have no value there.
+            return base**HALF * base ** (exponent - whole(fmpq(1, 2**32)))
         case "sign", (inner,):
             return ONE / inner
         case "floor", (inner,):

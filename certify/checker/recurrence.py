@@ -6,7 +6,7 @@ the "recall" nodes, which are the calls within the rules, and the others are the
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import lru_cache, reduce
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
@@ -28,13 +28,17 @@ from certify.checker.expression import (
 from certify.checker.guards import Endless, Undefined, check_time, phase
 
 MAX_WRITTEN_OUT = 20_000  # values, and terms of a sum
-State = TypeVar("State", bound=Hashable)
+State = TypeVar("State", bound=tuple[Any, ...])
 Call = tuple[int, tuple[Expr, ...]]
 
 
 class Pattern(NamedTuple):
     function: int  # its place among the `names`
     numbers: tuple[int | None, ...]  # None stands for a parameter
+
+    @property
+    def is_general(self) -> bool:
+        return set(self.numbers) == {None}
 
 
 class Cases(NamedTuple):
@@ -81,16 +85,20 @@ def call_and_rules(expr: Expr) -> tuple[tuple[Expr, ...], tuple[Expr, ...]]:
 
 
 def solve(
-    goal: State, known: dict[State, Any], work_out: Callable[[State], Iterator[State]], most: int
+    goal: State,
+    known: dict[State, Any],
+    starts: Sequence[Callable[..., Iterator[State]]],
+    most: int,
 ) -> Any:
-    """The value of a state. `work_out` yields each unknown one that it needs, then stores its own.
+    """The value of a state, which begins with the number of its function.
 
+    That function's generator in `starts` yields each unknown state that it needs, and then stores.
     A value is stored only once all that it needs are, so the recursion ends wherever one is found.
     """
     if goal in known:
         return known[goal]
     known[goal] = None  # under way
-    pending = [work_out(goal)]
+    pending = [starts[goal[0]](goal)]
     try:
         with phase("working out a recurrence", lambda: f"{len(known):,} values"):
             while pending:
@@ -101,7 +109,7 @@ def solve(
                 if needed in known:
                     raise Endless("a recurrence does not end: one of its values needs itself")
                 known[needed] = None
-                pending.append(work_out(needed))
+                pending.append(starts[needed[0]](needed))
                 if not len(known) & 255:
                     check_time()
                     if len(known) > most:
@@ -121,7 +129,8 @@ def unrolled(expr: Expr, most: int = MAX_WRITTEN_OUT) -> Expr:
 def _unrolled(expr: Expr, most: int, precision: int) -> Expr:
     unrolling = _Unrolling(expr)
     call = tuple(fold(argument, {}) for argument in call_and_rules(expr)[0])
-    value: Expr = solve((0, call), unrolling.known, unrolling.work_out, most)
+    starts = [unrolling.work_out] * len(expr.leaf.names)
+    value: Expr = solve((0, call), unrolling.known, starts, most)
     return value
 
 

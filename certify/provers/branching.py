@@ -172,6 +172,8 @@ class Search:
         if branch.steps:
             return plain
         if found := unfolded(goal, self.exact.lemma):
+            for place in itertools.islice(samples(goal.ranges), 0 if len(found[1]) < 2 else 8):
+                self.probes.test(goal, place, branch.changes)  # one case may hold up the others
             branch.take(*found)
             return plain
         constrained = frozenset[str]().union(*(goal.facts[n].gap.variables for n in active))

@@ -182,10 +182,12 @@ def test_both_ways_to_work_out_a_recurrence_agree_with_fractions(c, rows, column
         if n == 0 or k == 0:
             return Fraction(k if n == 0 else n, 3) if n or k else Fraction(7)
         best = max(value(n - 1, k) * c[0], c[1] - value(n, k - 1))
+        best += value(n - 1, k) - (value(n - 1, k) * k - 1) / 3
         return best / (n + k) + sum(value(j, k // 2) * c[2] for j in range(n)) + min(c[3], k) ** 2
 
     rule = (
-        f"max(v(n - 1, k)*({c[0]}), {c[1]} - v(n, k - 1))/(n + k)"
+        f"(max(v(n - 1, k)*({c[0]}), {c[1]} - v(n, k - 1))"
+        " + v(n - 1, k) - (v(n - 1, k)*k - 1)/3)/(n + k)"
         f" + sum(v(j, floor(k/2))*({c[2]}), j, 0, n - 1) + min({c[3]}, k)^2"
     )
     lets = {"v(0, 0)": "7", "v(0, k)": "k/3", "v(n, 0)": "n/3", "v(n, k)": rule}

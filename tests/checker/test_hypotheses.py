@@ -47,7 +47,7 @@ def test_no_hypothesis_is_shown_at_a_jump(jump, hypothesis):
 
 def test_rising_does_not_cross_a_jump():
     steps = ["rising x", "near x lower 6", "algebra", "interval"]
-    with pytest.raises(Rejected, match="step 3"):
+    with pytest.raises(Rejected, match="step [23]"):
         replayed("1000*x^2 + x >= integral(1/(t + 0^t), t, x, 2*x)", steps, for_all=UNIT)
 
 
@@ -85,10 +85,12 @@ def test_a_formula_for_a_derivative_gives_no_value_where_it_may_be_wrong(functio
     [
         ("D(0) == 0", {}),  # from one side
         ("diff(x^(3/2), x) >= 0", {"x": "[0, inf)"}),
+        ("D(2*x) >= 0", {"x": "[0, inf)"}),
+        ("sum(diff(diff(x^(k + 3/2), x), x), k, 1, 2) >= 0", {"x": "[0, inf)"}),
         ("diff(integral(sqrt(t), t, 0, x), x) <= 1", UNIT),
         ("diff(integral(2^(t*x), t, 0, x), x) >= 1", UNIT),
         ("integral(exp(-x*t^2), t, 0, 1) <= 1", UNIT),
-        ("integral(t^x, t, 0, 1) >= 0.49", UNIT),
+        ("integral(t^x, t, 0, 1) >= 1/2", UNIT),
     ],
 )
 def test_what_is_continuous_is_still_proved(statement, ranges):

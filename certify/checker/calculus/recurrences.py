@@ -15,14 +15,15 @@ from typing import Any
 from flint import arb, ctx, fmpq
 
 from certify.checker.evaluation import METHODS, Point, apply, enclose, evaluate
-from certify.checker.expression import TWO, Expr, walk, whole
+from certify.checker.expression import ONE, TWO, ZERO, Expr, walk, whole
 from certify.checker.guards import MAX_TERMS, Rejected, TooLarge, Undefined, check_time
 from certify.checker.interval import Interval
-from certify.checker.recurrence import Cases, call_and_rules, solve, unrolled
+from certify.checker.recurrence import Cases, Pattern, call_and_rules, solve, unrolled
 
 MAX_STATES = 5_000_000
 Number = Any  # int, fmpq or arb
 State = tuple[int, ...]  # the function's number, then its arguments
+Rule = Callable[..., Iterator[State]]
 Inputs = tuple[tuple[str, Interval], ...]
 
 
@@ -114,6 +115,8 @@ def _enclosed(expr: Expr, names: list[str], *numbers: Number) -> Number:
 
 _TEMPLATES = {"+": "{} + {}", "-": "{} - {}", "*": "{} * {}", "/": "divided({}, {})"}
 _TEMPLATES |= {"max": "larger({}, {})", "min": "smaller({}, {})", "provided": "{1}"}
+_BY_AN_INT = "{0} / {1} if {1} and type({0}) is arb else divided({0}, {1})"
+_SHORTENED = "{0} if type({0}) is arb and {0}.is_finite() else shortened(bits, {0})"
 _KEEPS_INTS = ("+", "-", "*", "max", "min")
 
 
@@ -126,48 +129,45 @@ class _Program:
         self.space: dict[str, Any] = {"known": self.known, "get": self.known.get, "whole": _whole}
         self.space |= {"divided": _divided, "larger": _larger, "smaller": _smaller}
         self.space |= {"indices": _indices, "shortened": _shortened, "bits": 4 * ctx.prec}
+        self.space |= {"arb": arb, "by_cases": self._by_cases}
         self.ints: set[str] = set()  # the names in the source that are sure to hold an int
         self.lines: list[str] = []
         self.inputs = {name: self._stored(_number(value)) for name, value in inputs}
         self.rules = [self._compiled(*pair) for pair in zip(rules, cases.patterns, strict=True)]
-        self.numbered = [list(cases.numbered(f).items()) for f in range(len(cases.names))]
-        self.general = {
-            pattern.function: rule
-            for pattern, rule in zip(cases.patterns, self.rules, strict=True)
-            if set(pattern.numbers) == {None}
-        }
+        self.starts: list[Rule] = [self._by_cases] * len(cases.names)  # for each function
+        for pattern, rule in zip(cases.patterns, self.rules, strict=True):
+            if pattern.is_general:
+                self.starts[pattern.function] = rule
 
     def value(self, state: State) -> Number:
         is_collecting = gc.isenabled()
         gc.disable()  # it would scan the long stack of generators again and again
         try:
-            return solve(state, self.known, self._work_out, MAX_STATES)
+            return solve(state, self.known, self.starts, MAX_STATES)
         finally:
             if is_collecting:
                 gc.enable()
 
-    def _work_out(self, state: State) -> Iterator[State]:
-        for place, numbers in self.numbered[state[0]]:
-            if state[place + 1] in numbers:
-                return self._by_cases(state)
-        return self.general.get(state[0], self._by_cases)(state)
-
     def _by_cases(self, state: State) -> Iterator[State]:
         values = []
         for rule in self.cases.fitting(state[0], state[1:]):
-            yield from self.rules[rule](state)
+            yield from self.rules[rule](state, True)
             values.append(self.known[state])
             self.known[state] = None
         self.known[state] = self.cases.agreed(values, state[0], state[1:])
 
-    def _compiled(self, rule: Expr, pattern: Any) -> Callable[[State], Iterator[State]]:
+    def _compiled(self, rule: Expr, pattern: Pattern) -> Rule:
         arguments = [f"a{place}" for place in range(len(pattern.numbers))]
         self.ints.update(arguments)
-        self.lines = ["def rule(state):", f" _, {', '.join(arguments)} = state"]
-        value = self._write(rule, self.inputs | dict(zip(self.parameters, arguments, strict=False)))
-        self.lines += [f" known[state] = shortened(bits, {value})", " return", " yield"]
+        self.lines = ["def rule(state, is_chosen=False):", f" _, {', '.join(arguments)} = state"]
+        numbered = self.cases.numbered(pattern.function)
+        tests = " or ".join(f"a{place} in {self._stored(numbered[place])}" for place in numbered)
+        self.lines += [f" if ({tests}) and not is_chosen:", "  return (yield from by_cases(state))"]
+        variables = self.inputs | dict(zip(self.parameters, arguments, strict=False))
+        value = self._write(_collected(rule, self.mark), variables)
+        self.lines += [f" known[state] = {_SHORTENED.format(value)}"]
         exec("\n".join(self.lines), self.space)
-        generator: Callable[[State], Iterator[State]] = self.space["rule"]
+        generator: Rule = self.space["rule"]
         return generator
 
     def _stored(self, value: object) -> str:
@@ -214,6 +214,8 @@ class _Program:
             write(f"{name} = {0 if is_sum else 1}", f"for {index} in indices({', '.join(args)}):")
             term = self._write(part.args[0], variables | {part.bound[0]: index}, indent + " ")
             write(f" {name} = shortened(bits, {name} {'+' if is_sum else '*'} {term})")
+        elif part.op == "/" and args[1] in self.ints:
+            write(f"{name} = {_BY_AN_INT.format(*args)}")
         elif part.op in _TEMPLATES or (part.op == "^" and part.args[1] is TWO):
             write(f"{name} = {_TEMPLATES.get(part.op, '{0} * {0}').format(*args)}")
             if part.op in _KEEPS_INTS and self.ints.issuperset(args):
@@ -227,6 +229,39 @@ class _Program:
             write(f"{name} = {self._stored(function)}({values})")
         else:
             raise _NotPlain(f"a recurrence is used inside {part.op}")
+
+
+def _collected(rule: Expr, mark: str) -> Expr:
+    """With v + p (w - v) as (1 - p) v + p w, in which the radius of v does not count twice."""
+    sums: dict[Expr, dict[Expr, Expr]] = {}  # each part as coefficients of its nonlinear terms
+    merged: set[Expr] = set()  # the parts in which two coefficients were added
+
+    def written(part: Expr) -> Expr:
+        if part in merged:
+            return sum((c * term for term, c in sums[part].items()), ZERO)
+        return plain[part]
+
+    plain: dict[Expr, Expr] = {}
+    for part in walk(rule, lambda p: p.args if mark in p.variables and not p.bound else ()):
+        if mark not in part.variables or part.bound:
+            plain[part] = part
+            sums[part] = {part: ONE} if mark in part.variables else {ONE: part}
+            continue
+        plain[part] = part.with_args(map(written, part.args))
+        u, v = (part.args[0], part.args[-1]) if part.args else (part, part)
+        if part.op == "*" and mark not in u.variables:
+            u, v = v, u
+        if part.op in ("+", "-"):
+            sums[part] = dict(sums[u])
+            for term, c in sums[v].items():
+                merged.update([part] if term in sums[u] and term is not ONE else [])
+                old = sums[u].get(term, ZERO)
+                sums[part][term] = old + c if part.op == "+" else old - c
+        elif part.op in ("*", "/") and mark not in v.variables:
+            sums[part] = {term: c * v if part.op == "*" else c / v for term, c in sums[u].items()}
+        else:
+            sums[part] = {plain[part]: ONE}
+    return written(rule)
 
 
 def _is_finite_sum(expr: Expr) -> bool:

@@ -14,6 +14,7 @@ from flint import fmpq
 from certify.checker.calculus.algebra import Algebra, Signs
 from certify.checker.calculus.rational_functions import NIL, UNITY, Atom, Exponent, Form, Polynomial
 from certify.checker.continuity import has_a_compact_path
+from certify.checker.derivatives import diff
 from certify.checker.expression import ONE, Expr, substitute, variable, walk
 from certify.checker.goals import Fact, Goal, Range, Ranges, enclose_over
 from certify.checker.guards import Undefined, attempt, require
@@ -141,7 +142,7 @@ class Domain(Algebra):
         operands = self._operands(expr)
         if expr.op == "variable" and not operands:
             return self.signs(self.form(expr))
-        if expr.op == "around" and attempt(self._is_proper, expr):
+        if expr.op == "around" and attempt(self._holds_around, expr):
             return ZERO
         if not operands:
             return signs_in(self._bounds(expr))
@@ -188,10 +189,27 @@ class Domain(Algebra):
                 )
         return signs_in(self._bounds(expr))  # nothing else is known to be defined
 
+    def _holds_around(self, expr: Expr) -> bool:
+        """These two ways need no bounded box, unlike those of `neighbourhoods`."""
+        return self._has_room(expr) if expr.leaf.is_one_sided else self._is_proper(expr)
+
+    def _has_room(self, around: Expr) -> bool:
+        """Whether a function is defined all along an interval that its point runs through."""
+        function, point = around.args
+        for name in sorted(point.variables):
+            low, high, is_whole = self.ranges[name]
+            if is_whole or (low and high and low.bounds.upper >= high.bounds.lower):
+                continue
+            along = Domain(self.ranges, (f for f in self.facts if name not in f.gap.variables))
+            along.require(along.examined(diff(point, name)), NOT_ZERO, "the point may not move")
+            along.examined(substitute(function, {around.bound[0]: point}))
+            return True
+        return False
+
     def _is_proper(self, around: Expr) -> bool:
         """Whether a quantity's body is defined on all of a compact path."""
         quantity, *point = around.args
-        if around.leaf.is_one_sided or not has_a_compact_path(quantity):
+        if not has_a_compact_path(quantity):
             return False
         body, low, high = substitute(quantity, dict(zip(around.bound, point, strict=True))).args
         (name,), order = quantity.bound, self.signs(self.form(self.examined(high - low)))
