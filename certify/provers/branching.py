@@ -172,7 +172,9 @@ class Search:
         if branch.steps:
             return plain
         if found := unfolded(goal, self.exact.lemma):
-            for place in itertools.islice(samples(goal.ranges), 0 if len(found[1]) < 2 else 8):
+            for place in itertools.islice(
+                samples(goal.ranges), 8 if goal is self.probes.claimed else 0
+            ):
                 self.probes.test(goal, place, branch.changes)  # one case may hold up the others
             branch.take(*found)
             return plain

@@ -13,7 +13,15 @@ from certify.checker.claim import WITH_WITNESS, Statement, read_statement
 from certify.checker.evaluation import MODULES, fold
 from certify.checker.expression import Expr
 from certify.checker.functions import SHARP_RATIOS
-from certify.checker.guards import MAX_PRECISION, Endless, OutOfTime, Rejected, TooLarge, phase, step
+from certify.checker.guards import (
+    MAX_PRECISION,
+    Endless,
+    OutOfTime,
+    Rejected,
+    TooLarge,
+    phase,
+    step,
+)
 from certify.checker.interval import Interval
 from certify.checker.quantities import enclose_quantity, exact_argument, instance_of
 from certify.provers.boxes import find_steps

@@ -37,6 +37,10 @@ SLIPS = {
     "chernoff-upper-tail": ("(2 + d)", "(1.999999 + d)"),  # and below about 3e-6
     "peeling": ("0.818", "0.81847"),  # 0.8184691...
     "below-one-over-e": ("1/e", "1/e - 1e-12"),  # false for n past about 1.8e11
+    "gain-sharing-table": ("0.50503484", "0.50503489"),
+    "best-cutoff": ("1/e", "1/e + 1e-12"),
+    "poisson-limit": ("exp(-r)", "exp(-1.000001*r)"),
+    "rounding-down": ("1/2", "0.501"),
     "pinsker": ("+ 1e-6", "- 1e-12"),
     "on-a-simplex": ("0.15482", "0.154818"),  # 0.1548181...
 }

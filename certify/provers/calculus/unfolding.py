@@ -1,4 +1,4 @@
-"""Steps that take limits, floors and minima out of a gap, for the rest of the search."""
+"""Steps that take limits, floors, minima and implied ends out of a goal."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ GRID, REFINEMENTS = 64, 50
 
 def unfolded(goal: Goal, prove: Prove) -> Unfolded | None:
     """Steps whose goals are true if this one is, and those goals."""
+    if found := _at_implied_end(goal):
+        return found
     if not _has_any(goal.gap) or not goal.gap.variables:
         return None
     if explicit_limits(goal) and (found := attempt(limit_steps, goal, prove)):
@@ -40,6 +42,27 @@ def unfolded(goal: Goal, prove: Prove) -> Unfolded | None:
             step = f"each {number} {_new_name(goal)}"
             if goals := attempt(goals_after, step, goal):
                 return [step], goals
+    return None
+
+
+def _at_implied_end(goal: Goal) -> Unfolded | None:
+    """A whole k in 0..n has no upper end but a fact. Cut it off where that fact must fail."""
+    for name, side in goal.ranges.items():
+        for number, (gap, _) in enumerate(goal.facts if side.is_whole else (), 1):
+            if gap.op != "-" or variable(name) not in gap.args:
+                continue
+            is_upper = gap.args[1] is variable(name)
+            bounds = attempt(enclose_over, gap.args[not is_upper], goal.ranges)
+            if bounds is None or side[is_upper] is not None:
+                continue
+            cut = (
+                bounds.upper.floor() + fmpq(1, 2) if is_upper else bounds.lower.ceil() - fmpq(1, 2)
+            )
+            if halves := attempt(goals_after, step := f"split {name} {cut}", goal):
+                return [step], halves
+            (opposite,) = goals_after(step := f"outside {number}", goal)
+            if attempt(goals_after, "algebra", opposite) == []:
+                return [step, "algebra"], []
     return None
 
 
