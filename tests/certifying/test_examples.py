@@ -12,7 +12,9 @@ from certify.claims.reading import load_claims
 from certify.claims.stored import certificate_text
 
 PATH = ROOT / "proofs/examples.toml"
-EXAMPLES = {table["id"]: table for table in tomllib.loads(PATH.read_text("utf-8"))["claim"]}
+EXAMPLES = {
+    table["id"]: table for table in tomllib.loads(PATH.read_text("utf-8"), parse_float=str)["claim"]
+}
 AMPLE_SECONDS = 600
 NEAR_MISS_SECONDS = 3  # running out of time passes too, so this may be short
 

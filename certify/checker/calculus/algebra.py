@@ -23,8 +23,7 @@ from certify.checker.calculus.rational_functions import (
 )
 from certify.checker.evaluation import entries, fold
 from certify.checker.expression import ONE, ZERO, Expr, node, substitute, walk, whole, with_origin
-from certify.checker.functions import NORMAL
-from certify.checker.functions import falling_product
+from certify.checker.functions import NORMAL, falling_product
 from certify.checker.goals import Ranges, enclose_over
 from certify.checker.guards import Rejected, attempt, check_time, require
 from certify.checker.interval import Interval
