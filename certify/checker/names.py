@@ -7,36 +7,31 @@ be read in two ways is refused.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from typing import Any
 
 from certify.checker.calculus.programs.listing import Listing
 from certify.checker.derivatives import worked_out
 from certify.checker.expression import (
-    INFINITY,
-    MINUS_INFINITY,
     NO_VALUE,
-    ONE,
     ZERO,
     Expr,
     binding,
     limited,
-    negated,
     node,
     provided,
     substitute,
     variable,
     walk,
-    whole,
 )
-from certify.checker.functions import BINDINGS, FUNCTIONS, GRAPH_VALUES, LIMITS, call
-from certify.checker.guards import MAX_NESTING, OutOfTime, Rejected, require, step
+from certify.checker.formulas import FormulaReader, fail, require_arguments, variable_name
+from certify.checker.guards import OutOfTime, Rejected, require, step
 from certify.checker.lets import Case, Entries, Table, is_recurrence, read_lets
 from certify.checker.matching.instance import Instance
 from certify.checker.recurrence import Cases, Pattern
-from certify.checker.surroundings import HIDING, Local, Surroundings
+from certify.checker.surroundings import Surroundings
 from certify.checker.syntax import Parser, Syntax, parse
 from certify.checker.tokens import Tokens
 
@@ -50,19 +45,15 @@ class _Located(Rejected):
     """It names the definition in which it arose, and of those that led there only the first."""
 
 
-def _fail(place: Syntax, reason: str) -> NoReturn:
-    raise Rejected(f"position {place.position}: {reason}")
-
-
 @dataclass
-class Scope:
-    """A claim's definitions, and which of them have been used so far."""
+class Scope(FormulaReader):
+    """A claim's definitions, each read in the surroundings of the place that uses it."""
 
     lets: Mapping[str, object]
     odes: Mapping[str, Mapping[str, str]]
     graphs: Mapping[str, Instance]
     programs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    used: set[str] = field(default_factory=set)
+    used: set[str] = field(default_factory=set)  # the definitions met so far
 
     def __post_init__(self) -> None:
         self.definitions = read_lets(self.lets)
@@ -70,7 +61,6 @@ class Scope:
         self._systems: dict[Surroundings, tuple[list[Expr], Cases]] = {}
         self._recurring: list[str] = []  # the functions of the recurrence that is being read
         self._open: list[str] = []
-        self._nesting = 0  # of the place from which the open definitions were reached
 
     def expression(self, text: str, variables: tuple[str, ...] = ()) -> Expr:
         """Ready for `fold`: its derivatives are worked out."""
@@ -85,150 +75,38 @@ class Scope:
         limited(node("statement", *sides))  # the limit holds for all sides together
         return sides, list(chain.word)
 
-    def end(self, tree: Syntax, around: Surroundings) -> Expr:
-        """An end of a range: the one place where `inf` may stand."""
-        name = tree.args[0] if tree.kind == "-" else tree
-        if name[:2] == ("name", "inf") and not (around.meanings("inf") or self._defines("inf")):
-            return INFINITY if name is tree else MINUS_INFINITY
-        return self.value(tree, around)
-
-    def value(self, tree: Syntax, around: Surroundings) -> Expr:
-        match tree.kind:
-            case "number":
-                return whole(tree.word)
-            case "-":
-                return limited(negated(self.value(tree.args[0], around)))
-            case "^":
-                return limited(node("^", *self._values(tree.args, around)))
-            case "chain":
-                total = self.value(tree.args[0], around)
-                for sign, operand in zip(tree.word, tree.args[1:], strict=True):
-                    total = limited(node(sign, total, self.value(operand, around)))
-                return total
-        if self._nesting + tree.nesting > MAX_NESTING:
-            _fail(tree, f"nested more than {MAX_NESTING} deep, with names written out")
-        return limited(self._named(tree, around))
-
-    def _values(self, trees: Sequence[Syntax], around: Surroundings) -> list[Expr]:
-        return [self.value(tree, around) for tree in trees]
-
     def _defines(self, name: str) -> bool:
         return name in self.definitions or name in self.odes or name in self.programs
 
-    def _named(self, tree: Syntax, around: Surroundings) -> Expr:
+    def _is_a_let(self, name: str) -> bool:
+        return name in self.definitions
+
+    def _defined(self, tree: Syntax, around: Surroundings) -> Expr:
         name = tree.word
-        if meanings := around.meanings(name):
-            local = meanings[-1]
-            is_of_ode = local.kind in ("clock", *HIDING)  # nothing in the slope's text binds these
-            is_plain = around.owns(local) and not (is_of_ode and name in self.definitions)
-            is_defined_too = self._defines(name) and local.kind != "state"
-            if len(meanings) > 1 or (is_defined_too and not is_plain):
-                _fail(tree, f"{name} has two meanings here: rename one of them")
-            return self._local(local, tree, around)
-        if not self._defines(name):
-            return self._built_in(tree, around)
         self.used.add(name)
         if name in self.programs:
-            _require_arguments(tree, 0)
+            require_arguments(tree, 0)
             return self._program(tree, around)
         args = self._values(tree.args, around)
         if name in self.odes:
-            _require_arguments(tree, 1)
+            require_arguments(tree, 1)
             return self._solution(tree, args[0], around)
         definition = self.definitions[name]
         if isinstance(definition, Table):
             return self._table(tree, definition, args, around)
-        _require_arguments(tree, len(definition[0].arguments))
+        require_arguments(tree, len(definition[0].arguments))
         if is_recurrence(definition):
             return self._recurrence(tree, args, around)
         return self._call(tree, definition[0], args, around)
 
-    def _local(self, local: Local, tree: Syntax, around: Surroundings) -> Expr:
-        name = local.name
-        if local.kind == "unknown" and tree.kind != "call":
-            is_inner = all(o.group <= local.group for o in around.locals if o.kind == "unknown")
-            if not is_inner:
-                _fail(tree, f"{name} is an unknown of another program")
-            return node("unknown", *self._values(tree.args, around), leaf=name)
-        if local.kind == "state" and tree.kind == "call":
-            _require_arguments(tree, 1)
-            if not around.is_clock(self.value(tree.args[0], around)):
-                _fail(tree, f"a slope can use {name} only at its own time t")
-            return local.value
-        if local.kind == "state" and around.may_mean_another_time(local):
-            _fail(tree, f"{name} could mean its value at another time, which a slope cannot use")
-        _require_arguments(tree, 0)
-        return local.value
-
-    # Built-in names.
-
-    def _built_in(self, tree: Syntax, around: Surroundings) -> Expr:
-        name = tree.word
-        if name in ("e", "pi"):
-            _require_arguments(tree, 0)
-            return node("exp", ONE) if name == "e" else node("pi")
-        if name not in FUNCTIONS:
-            hint = f"; the functions are {', '.join(FUNCTIONS)}" if tree.kind == "call" else ""
-            hint = "; inf can only be an end of a range" if name == "inf" else hint
-            _fail(tree, f"unknown name {name!r}{hint}")
-        if tree.kind != "call":
-            _fail(tree, f"{name} needs its arguments, in round brackets")
-        if name in BINDINGS:
-            return self._binding(tree, around)
-        if name in LIMITS:
-            return self._limit(tree, around)
-        if name in GRAPH_VALUES:
-            return self._graph_value(tree, around)
-        args = self._values(tree.args, around)
-        if name == "diff" and len(args) == 2 and args[1].op == "variable":
-            return _derivative(tree, args[0], args[1], around)
-        with step(f"position {tree.position}"):
-            return call(name, args)
-
-    def _binding(self, tree: Syntax, around: Surroundings) -> Expr:
-        op = tree.word
-        if len(tree.args) != 4:
-            _fail(tree, f"wrong arguments for {op}: write {op}(expression, variable, from, to)")
-        low, high = (self.end(end, around) for end in tree.args[2:])
-        if low is INFINITY or high is MINUS_INFINITY:
-            _fail(tree, "only the lower end can be -inf, and only the upper end inf")
-        if low is MINUS_INFINITY and op in ("sum", "product"):
-            _fail(tree, f"a {op} needs a first term")
-        if op in ("minimum", "maximum") and "inf" in (low.op, high.op):
-            _fail(tree, f"a {op} needs a closed range")
-        uses_time = any(local.is_clock for end in (low, high) for local in around.used_by(end))
-        kind = "history" if uses_time and op != "root" else "index"
-        inside, (index,) = around.binding(kind, [_variable_name(tree.args[1])])
-        body = self.value(tree.args[0], inside)
-        if op == "product" and high is INFINITY:
-            return node("exp", binding("sum", [index.label], node("log", body), low, high))
-        if op == "maximum":
-            return negated(binding("minimum", [index.label], negated(body), low, high))
-        return binding(op, [index.label], body, low, high)
-
-    def _limit(self, tree: Syntax, around: Surroundings) -> Expr:
-        op = tree.word
-        if len(tree.args) != 3:
-            _fail(tree, f"wrong arguments for {op}: write {op}(expression, variable, point)")
-        point = self.end(tree.args[2], around)
-        directions = (point.leaf,) if point.op == "inf" else LIMITS[op]
-        if not set(directions) <= set(LIMITS[op]):
-            _fail(tree, f"a {op} cannot be taken there")
-        kind = "history" if any(local.is_clock for local in around.used_by(point)) else "index"
-        inside, (index,) = around.binding(kind, [_variable_name(tree.args[1])])
-        body = self.value(tree.args[0], inside)
-        return binding("limit_at", [index.label], body, point, leaf=directions)
-
     def _graph_value(self, tree: Syntax, around: Surroundings) -> Expr:
         graph, *rounds = tree.args
         if graph.kind != "name" or graph.word not in self.graphs:
-            _fail(tree, f"{tree.word} needs a name from the table `graphs` first")
+            fail(tree, f"{tree.word} needs a name from the table `graphs` first")
         if len(rounds) > 1:
-            _fail(tree, f"wrong arguments for {tree.word}: it takes a graph and the rounds")
+            fail(tree, f"wrong arguments for {tree.word}: it takes a graph and the rounds")
         self.used.add(graph.word)
         return node(tree.word, *self._values(rounds, around), leaf=self.graphs[graph.word])
-
-    # Definitions. Each is read in the surroundings of the place that uses it.
 
     @contextmanager
     def _opening(self, title: str, use: Syntax) -> Iterator[None]:
@@ -271,7 +149,7 @@ class Scope:
     def _table(self, tree: Syntax, table: Table, indices: list[Expr], around: Surroundings) -> Expr:
         name, outside = tree.word, around.for_another_text()
         if tree.kind != "index" or len(indices) != table.dimensions:
-            _fail(tree, f"{name} is a table: write {name}[{', '.join('i' * table.dimensions)}]")
+            fail(tree, f"{name} is a table: write {name}[{', '.join('i' * table.dimensions)}]")
 
         def read(entries: Entries) -> Expr:
             if isinstance(entries, list):
@@ -371,41 +249,13 @@ class Scope:
 
     def _entry(self, tree: Syntax, around: Surroundings) -> Expr:
         if tree.kind == "for":
-            inside, (index,) = around.binding("index", [_variable_name(tree._replace(kind="name"))])
+            inside, (index,) = around.binding("index", [variable_name(tree._replace(kind="name"))])
             ends = self._values(tree.args[1:], around)
             return binding("for", [index.label], self._entry(tree.args[0], inside), *ends)
         if tree.kind == "comparison":
             require(set(tree.word) <= {"<=", ">=", "=="}, "a constraint takes <=, >= or ==")
             return node("constrain", *self._values(tree.args, around), leaf=tree.word)
         return node("declare", self.value(tree, around))
-
-
-def _require_arguments(tree: Syntax, count: int) -> None:
-    if tree.kind == "index":
-        _fail(tree, f"{tree.word} takes no index")
-    if len(tree.args) != count:
-        hint = "" if count else "; a product needs *"
-        _fail(tree, f"wrong arguments for {tree.word}: it takes {count or 'none'}{hint}")
-
-
-def _variable_name(tree: Syntax) -> str:
-    if tree.kind != "name":
-        _fail(tree, "expected the name of a variable")
-    if tree.word in ("e", "pi"):
-        _fail(tree, f"{tree.word!r} cannot be the name of a variable")
-    return str(tree.word)
-
-
-def _derivative(tree: Syntax, expr: Expr, by: Expr, around: Surroundings) -> Expr:
-    """A "derivative" node: a function of its bound variable, and the point."""
-    (local,) = around.used_by(by)
-    if other := around.may_vary_unseen(expr, local):
-        if other.kind == "parameter":
-            _fail(tree, "a parameter is a number, so diff cannot see a variable inside it")
-        if other.kind == "recurrence":
-            _fail(tree, f"a recurrence cannot hold its own derivative by {local.name}")
-        _fail(tree, f"a slope cannot hold the derivative of {other.name} by {local.name}")
-    return binding("derivative", ["'"], substitute(expr, {local.label: variable("'")}), by)
 
 
 def _is_total(expr: Expr) -> bool:

@@ -40,7 +40,7 @@ def value_of(expr: Expr, point: Point) -> Interval:
         label: _within(side + Interval(-step, step), reach).hull(side)
         for (label, side), reach in zip(here.items(), leaf.reaches, strict=True)
     }
-    if _is_proper(function, box | here) or attempt(enclose, function, box | wider):
+    if _is_proper(function, box | here) or attempt(enclose, function, box | wider) is not None:
         return NOTHING
     kind = "an ODE's solution" if function.op == "solution" else f"an inner {function.op}"
     raise Undefined(f"{kind} is not shown to be continuous")

@@ -134,10 +134,9 @@ class _Program:
         self.lines: list[str] = []
         self.inputs = {name: self._stored(_number(value)) for name, value in inputs}
         self.rules = [self._compiled(*pair) for pair in zip(rules, cases.patterns, strict=True)]
-        self.starts: list[Rule] = [self._by_cases] * len(cases.names)  # for each function
-        for pattern, rule in zip(cases.patterns, self.rules, strict=True):
-            if pattern.is_general:
-                self.starts[pattern.function] = rule
+        pairs = zip(cases.patterns, self.rules, strict=True)
+        general = {pattern.function: rule for pattern, rule in pairs if pattern.is_general}
+        self.starts = [general.get(f, self._by_cases) for f in range(len(cases.names))]
 
     def value(self, state: State) -> Number:
         is_collecting = gc.isenabled()

@@ -38,7 +38,7 @@ def unfolded(goal: Goal, prove: Prove) -> Unfolded | None:
         if is_real and (cases := attempt(goals_after, step := f"floor {number}", goal)):
             return [step], cases
     for number, minimum in enumerate(candidates(goal, ("minimum",)), 1):
-        if minimum.variables and attempt(_rises_with, goal, minimum):
+        if minimum.variables and bool(attempt(_rises_with, goal, minimum)):
             step = f"each {number} {_new_name(goal)}"
             if goals := attempt(goals_after, step, goal):
                 return [step], goals
