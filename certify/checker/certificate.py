@@ -109,7 +109,7 @@ def _enclose_quantities(
         is_half = quantity.op == "program" and type(witness) is dict and len(witness) == 1
         if is_half and (end := needed_end(statement, quantity)):
             ends[quantity] = end
-        name = f"witness {number} ({quantity.op})" if number else quantity.op
+        name = f"witness {number} ({quantity.op})" if number else quantity.title
         with step(name), phase(f"replaying {name}"):
             values[quantity] = enclose_quantity(quantity, values, witness, ends.get(quantity, 0))
     return values, ends

@@ -104,7 +104,7 @@ def _condition(expr: Expr, moving: frozenset[str]) -> Expr | None:
                 return None  # one solution, as a function of its time
             guarded_parts = (continuous(other, {*moving, *expr.bound}) for other in others)
             return steady(expr.with_args((time, *guarded_parts)), moving)
-    raise Rejected(f"{expr.op} may jump")
+    raise Rejected(f"{expr.title} may jump")
 
 
 def steady(

@@ -162,7 +162,7 @@ class _Differentiation:
                 return (du + dv - self._of_abs(u - v, du - dv)) / TWO
             case "max":
                 return (du + dv + self._of_abs(u - v, du - dv)) / TWO
-        raise Rejected(f"{expr.op} has no derivative")
+        raise Rejected(f"{expr.title} has no derivative")
 
     def _of_abs(self, inner: Expr, rate: Expr) -> Expr:
         return (node("sign", inner) if self.is_weak else inner / node("abs", inner)) * rate
@@ -179,7 +179,7 @@ class _Differentiation:
                 return self.of(unrolled(expr))
             case "solution":
                 return self._of_solution(expr)
-        raise Rejected(f"{expr.op} has no derivative")
+        raise Rejected(f"{expr.title} has no derivative")
 
     def _of_integral(self, expr: Expr) -> Expr:
         """Leibniz's rule."""

@@ -50,6 +50,11 @@ class Expr:
         """The order of evaluation. What binds a variable evaluates its own arguments."""
         return walk(self, lambda part: () if part.bound or part.op == "entries" else part.args)
 
+    @property
+    def title(self) -> str:
+        """Its operation, as a message names it."""
+        return {"solution": "ode", "limit_at": "limit", "around": "diff"}.get(self.op, self.op)
+
     def with_args(self, args: Iterable[Expr]) -> Expr:
         args = tuple(args)
         return self if args == self.args else node(self.op, *args, leaf=self.leaf, bound=self.bound)

@@ -15,10 +15,9 @@ BINDINGS = ("integral", "sum", "product", "root", "minimum", "maximum")
 # Each with the sides from which it comes: -1 is from above, as toward a lower end.
 LIMITS = {"limit": (-1, 1), "left_limit": (1,), "right_limit": (-1,)}
 MAX_WRITTEN_OUT = 64  # factors of a binomial coefficient
-LATER_FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "factorial")
 NORMAL = ("normal_cdf", "normal_quantile", "bivariate_normal_cdf")
-LATER_FUNCTIONS += ("sinh", "cosh", "tanh", "erf", *NORMAL)
-LATER_FUNCTIONS += ("binomial", "floor", "ceil")
+TRIGONOMETRIC = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+LATER_FUNCTIONS = (*TRIGONOMETRIC, "factorial", "binomial", "floor", "ceil", "erf", *NORMAL)
 FUNCTIONS = (*BUILT_IN[2:], *LATER_FUNCTIONS, *BINDINGS, *LIMITS, *GRAPH_VALUES, *SHARP_RATIOS)
 
 

@@ -142,7 +142,7 @@ def find_witnesses(
     witnesses: list[object] = []
     values: dict[Expr, Interval] = {}
     for quantity in statement.quantities():
-        name = "ode" if quantity.op == "solution" else quantity.op
+        name = quantity.title
         with step(name), phase(f"enclosing the {name}"):
             witness: object
             if quantity.op == "program" and programs:

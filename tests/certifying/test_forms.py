@@ -76,6 +76,7 @@ GAINS = {
         ("limit((y^2 - x^2)/(y - x), y, x) == {}*x", "2", "1", {"for_all": UNIT}),
         ("limit(integral(exp(t^2), t, 0, x)/x, x, 0) == {}", "1", "0", {}),
         ("limit(binomial(2*n, n)*sqrt(n)/4^n, n, inf) == {}", "1/sqrt(pi)", "0.564", {}),
+        ("limit(sum(1/k, k, 1, n)/log(n), n, inf) == {}", "1", "2", {}),
         ("limit(atan(x), x, -inf) == {}", "-pi/2", "pi/2", {}),
         ("{}_limit(floor(x), x, 1) == 0", "left", "right", {}),
         ("x - {} < floor(x) <= x <= ceil(x)", "1", "1/2", REAL),
@@ -114,6 +115,7 @@ def test_a_claim_is_proved_and_its_false_neighbour_refuted(template, true, false
         ("minimum(x + floor(1 - x), x, 0, 1/2)", {}, "continuous"),  # 0 is never attained
         ("limit(abs(x)/x, x, 0)", {}, "may differ"),
         ("limit(x*log(x), x, 0)", {}, "logarithm"),
+        ("limit(x - floor(x) + 1/factorial(floor(x)), x, inf)", {}, "whole number"),
         ("limit(sin(1/x), x, 0)", {}, "does not exist"),
         ("binomial(3, 1/2)", {}, "whole"),
     ],

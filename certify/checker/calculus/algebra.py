@@ -10,6 +10,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 from math import lcm
+from typing import cast
 
 from flint import fmpq, fmpz
 
@@ -317,7 +318,7 @@ class Algebra(ABC):
         if _leans_down(form):
             return UNITY - self.normal_cdf(-form)
         if (atom := form.as_atom) is not None and atom.kind == "normal_quantile":
-            return atom.argument
+            return cast(Form, atom.argument)
         return self._atom("normal_cdf", form, node("normal_cdf", self.expression(form)))
 
     def normal_quantile(self, form: Form) -> Form:
@@ -326,7 +327,7 @@ class Algebra(ABC):
         if _leans_down(form - _HALF):
             return -self.normal_quantile(UNITY - form)
         if (atom := form.as_atom) is not None and atom.kind == "normal_cdf":
-            return atom.argument
+            return cast(Form, atom.argument)
         return self._atom("normal_quantile", form, node("normal_quantile", self.expression(form)))
 
     def bivariate_normal_cdf(self, x: Form, y: Form, r: Form) -> Form:

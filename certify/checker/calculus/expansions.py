@@ -70,7 +70,7 @@ def expand(expr: Expr, name: str, tail: Tail) -> Expansion:
             smooth = attempt(_by_taylor, part, name, tail, tail.start)
             values[part] = smooth or _by_slope(part, name, tail, tail.start)
         else:
-            raise Rejected(UNEXPANDED.format(part.op))
+            raise Rejected(UNEXPANDED.format(part.title))
     return values[expr]
 
 
@@ -123,7 +123,7 @@ def _by_slope(expr: Expr, name: str, tail: Tail, start: fmpq) -> Expansion:
 
 def _rate_of_growth(expr: Expr, name: str, tail: Tail, start: fmpq) -> Expansion:
     """The n-th term of a sum, or the slope of an integral."""
-    kind, complaint = "sum" if tail.is_whole else "integral", UNEXPANDED.format(expr.op)
+    kind, complaint = "sum" if tail.is_whole else "integral", UNEXPANDED.format(expr.title)
     require(expr.op == kind, complaint)
     body, low, high = expr.args
     only_ends_move = name not in body.variables

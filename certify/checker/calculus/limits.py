@@ -81,9 +81,14 @@ def _limit_at(expr: Expr, domain: Domain, length: int) -> Form:
 
 
 def _runs_over_whole_numbers(expr: Expr) -> bool:
-    """A factorial has a value only at whole numbers, so then the limit is along those."""
-    discrete = (p.args[-1] for p in walk(expr.args[0]) if p.op in ("factorial", "binomial"))
-    return any(expr.bound[0] in argument.variables for argument in discrete)
+    """Whether its variable stands where only a whole number can, and no floor makes it one."""
+
+    def outside_floors(part: Expr) -> tuple[Expr, ...]:
+        return () if part.op == "floor" else part.args
+
+    needing = ("factorial", "binomial", "sum", "product")  # in their last argument
+    counts = (part.args[-1] for part in walk(expr.args[0]) if part.op in needing)
+    return any(variable(expr.bound[0]) in walk(count, outside_floors) for count in counts)
 
 
 def limit(expr: Expr, name: str, tail: Tail) -> Form:

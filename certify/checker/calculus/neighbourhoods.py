@@ -42,8 +42,7 @@ def value_of(expr: Expr, point: Point) -> Interval:
     }
     if _is_proper(function, box | here) or attempt(enclose, function, box | wider) is not None:
         return NOTHING
-    kind = "an ODE's solution" if function.op == "solution" else f"an inner {function.op}"
-    raise Undefined(f"{kind} is not shown to be continuous")
+    raise Undefined(f"the inner {function.title} is not shown to be continuous")
 
 
 def _step() -> fmpq:

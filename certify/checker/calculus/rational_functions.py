@@ -233,7 +233,7 @@ def _factors(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Form, Exponent]]]
         (whole,), back = converted
         proposed = _proposed_factors(whole)
         # So nothing rests on FLINT's search, nor on the factors' being irreducible.
-        product = prod(piece**count for piece, count in proposed)
+        product = prod((piece**count for piece, count in proposed), start=whole**0)
         scale = whole.leading_coefficient() / product.leading_coefficient()
         require(product * scale == whole, "the factors do not multiply out to the polynomial")
         pieces = [(back(piece), count) for piece, count in proposed]
