@@ -19,12 +19,15 @@ import numpy as np
 from scipy import sparse
 
 import certify
-from certify.checker.calculus.programs import written_out
+from certify.checker.calculus.programs import _bound, written_out
 from certify.checker.claim import read_statement
 from certify.checker.evaluation import fold
 from certify.provers.calculus.programs.floats import Scaled
+from certify.provers.calculus.programs.highs import options_for
 from certify.provers.calculus.programs.optimum import highs_for
 
+BRIEF = 1.5  # seconds; a shorter time is the best of three
+PATIENCE = 120.0  # seconds on the clock for HiGHS's default method; then its time is too low
 # For a number of coefficients: n, then the objective, the unknowns and the constraints.
 WRITTEN: dict[str, tuple[Callable[[float], float], str, list[str], list[str]]] = {
     "secretary": (
@@ -124,10 +127,31 @@ def proving(folder: Path, program: dict[str, Any], value: float, n: int) -> floa
     lines += [f"let = {{ n = {n} }}", "[claim.program.P]"]
     lines += [f"{key} = {json.dumps(entry)}" for key, entry in program.items()]
     (path := folder / "claims.toml").write_text("\n".join(lines), encoding="utf-8")
-    written_out.cache_clear()
-    seconds, verdicts = timed(lambda: certify.prove(path, seconds=3000))
-    assert verdicts.passed, verdicts.results["P"].reason
-    return seconds
+
+    def once() -> float:
+        written_out.cache_clear()
+        _bound.cache_clear()
+        seconds, verdicts = timed(lambda: certify.prove(path, seconds=3000))
+        assert verdicts.passed, verdicts.results["P"].reason
+        return seconds
+
+    first = once()
+    return first if first > BRIEF else min(first, once(), once())
+
+
+def alone(path: Path, options: dict[str, Any]) -> tuple[float, float, float]:
+    """The seconds to read and to solve, and the optimum."""
+
+    def once() -> tuple[float, float, float]:
+        highs = quiet()
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        reading = timed(lambda: highs.readModel(str(path)))[0]
+        return reading, timed(highs.run)[0], highs.getObjectiveValue()
+
+    first = once()
+    runs = [first] if first[1] > BRIEF else [first, once(), once()]
+    return min(run[0] for run in runs), min(run[1] for run in runs), first[2]
 
 
 def measure(name: str, size: int, folder: Path) -> None:
@@ -145,17 +169,18 @@ def measure(name: str, size: int, folder: Path) -> None:
     else:
         source = {"packing": packing, "staircase": staircase}[name](size)
     source.writeModel(str(folder / "model.mps"))
-    highs = quiet()
-    reading, solving = (
-        timed(lambda: highs.readModel(str(folder / "model.mps")))[0],
-        timed(highs.run)[0],
+    options = options_for(source.getNumNz(), source.getNumRow(), source.getNumCol())
+    reading, tuned, value = alone(folder / "model.mps", options)
+    plain = alone(folder / "model.mps", {"time_limit": PATIENCE})[1]
+    print(
+        f"{name}, {source.getNumNz():,} coefficients: HiGHS reads it in {reading:.2f} s,", end=" "
     )
-    value = highs.getObjectiveValue()
-    line = f"{name:11}{highs.getNumNz():>10,} coefficients: HiGHS {reading:.2f} + {solving:.2f} s"
-    if program:
-        line += f", in notation {proving(folder, program, -value, n) / solving:.2f} times"
-    ours = proving(folder, {"file": "model.mps"}, value, n)
-    print(f"{line}, from MPS {ours / (reading + solving):.2f} times", flush=True)
+    print(f"and solves it in {plain:.2f} s, or in {tuned:.2f} s with {options}")
+    ways = [("in notation", program, -value, 0)] * bool(program)
+    for way, table, optimum, start in [*ways, ("from MPS", {"file": "model.mps"}, value, reading)]:
+        ours = proving(folder, table, optimum, n)
+        ratios = (f"{ours / (start + solving):.2f}" for solving in (plain, tuned))
+        print(f"  {way}: {ours:.2f} s, which is {' or '.join(ratios)} times", flush=True)
 
 
 def main() -> None:

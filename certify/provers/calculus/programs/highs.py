@@ -40,6 +40,7 @@ class Highs:
         upper: Floats | None = None,
     ) -> None:
         self.height, self.width, self.is_equation, self.lower = *matrix[3:], is_equation, lower
+        self.long_rows = int(np.count_nonzero(np.bincount(matrix.rows) > 1))  # others are bounds
         self.solver = _new_solver()
         is_by_rows, formats = matrix.is_by_rows(), highspy.MatrixFormat
         major = matrix if is_by_rows else matrix.transposed()
@@ -81,17 +82,13 @@ class Highs:
         return bool(self.solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def solve_afresh(self) -> bool:
-        """By the method that is usually the quickest for a matrix of this shape."""
-        entries, status = self.solver.getNumNz(), highspy.HighsModelStatus
-        if entries > DENSE * (self.height + self.width):
-            self.solver.setOptionValue("presolve", "off")
-        elif entries > LARGE:
-            self.solver.setOptionValue("solver", "ipm")  # which ends at a vertex too
-            is_found = self.solve()
-            self.solver.setOptionValue("solver", "simplex")
-            if is_found or self.solver.getModelStatus() in (status.kInfeasible, status.kUnbounded):
-                return is_found
-        return self.solve()
+        options = options_for(self.solver.getNumNz(), self.long_rows, self.width)
+        for name, value in options.items():
+            self.solver.setOptionValue(name, value)
+        is_found, status = self.solve(), highspy.HighsModelStatus
+        self.solver.setOptionValue("solver", "simplex")
+        is_final = self.solver.getModelStatus() in (status.kInfeasible, status.kUnbounded)
+        return is_found or ("solver" in options and not is_final and self.solve())
 
     def violation(self) -> float:
         info = self.solver.getInfo()
@@ -109,6 +106,13 @@ class Highs:
             columns[basic[basic >= 0]], rows[-1 - basic[basic < 0]] = True, False
             return Basis(columns, rows)
         return Basis(columns, ~rows)
+
+
+def options_for(entries: int, height: int, width: int) -> dict[str, object]:
+    """The method that is usually the quickest for a matrix of this shape. Each ends at a vertex."""
+    if entries > DENSE * (height + width):
+        return {"presolve": "off"}
+    return {"solver": "ipm", "ipx_dualize_strategy": int(height > width)} if entries > LARGE else {}
 
 
 def _new_solver() -> Any:
