@@ -139,11 +139,11 @@ def _highs_pretty(lines: Lines) -> Solution:
         part = line if line in ("Columns", "Rows") else part
         if words[0].isdigit():
             words = words[2:] if len(words) > 1 and words[1].isupper() else words[1:]  # its status
-            if len(words) < 5:
-                raise InputError(f"line {number}: expected two bounds, two values and a name")
-            name, value, dual = " ".join(words[4:]), *(_number(w, number) for w in words[2:4])
-            if part == "Columns":
-                solution.values[name], solution.reduced_costs[name] = value, dual
-            else:
-                solution.row_duals[name] = dual
+            if len(words) < 3:
+                raise InputError(f"line {number}: expected two bounds, any values and a name")
+            found = [_number(word, number) for word in words[2:-1][:2]]  # the value, and its dual
+            name = " ".join(words[2 + len(found) :])
+            tables = solution[:2] if part == "Columns" else ({}, solution.row_duals)
+            for table, value in zip(tables, found, strict=False):
+                table[name] = value
     return solution

@@ -273,6 +273,13 @@ def test_a_malformed_solution_is_refused(tmp_path, text):
         read_solution(tmp_path / "x.sol")
 
 
+@pytest.mark.parametrize("style", [0, 1, 4])
+def test_the_solution_of_an_infeasible_model_has_no_values(tmp_path, style):
+    (tmp_path / "model.mps").write_text(SMALL.replace("WOOD                10", "WOOD -1"))
+    solver(tmp_path / "model.mps").writeSolution(str(tmp_path / "x.sol"), style)
+    assert not read_solution(tmp_path / "x.sol").values
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(certify.InputError, match=r"cannot read .*none\.mps"):
         read_mps(tmp_path / "none.mps")

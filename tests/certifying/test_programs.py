@@ -90,6 +90,13 @@ def test_rankings_program_has_its_known_value_exactly():
     assert (result.verdict, result.evidence) == ("proved", "exact")
 
 
+def test_coefficients_may_come_from_tables_and_recurrences():
+    let = {"a": ["1", "2", "4"], "v(0)": "1", "v(n)": "v(n - 1)/2 + 1"}
+    rows = ["max(a[i]*x[i], x[i] - 9, 0) <= v(i) for i in 1..3"]
+    parts = "sum(x[i], i, 1, 3)", ["x[i] for i in 1..3"], rows
+    assert solved("P == 3/2 + 7/8 + 15/32", *parts, let=let).verdict == "proved"
+
+
 def test_a_program_may_use_a_whole_variable():
     parts = "sum(x[i], i, 1, n)/n", ["x[i] for i in 1..n"], ["x[i] <= i/n for i in 1..n"]
     assert solved("P == (n + 1)/(2*n)", *parts, for_all={"n": "1..6"}).verdict == "proved"

@@ -56,11 +56,13 @@ def test_one_point_is_enough_where_the_statement_is_monotone(statement, witness)
 @pytest.mark.parametrize(
     ("statement", "claim"),
     [
-        *((text, {}) for text in ("P == 2.8", "2 < P < 3", "1/P > 0", "P*P > 0")),
+        *((text, {}) for text in ("P == 2.8", "P != 3", "2 < P < 3", "1/P > 0", "P*P > 0")),
         *((text, {}) for text in ("0*P < 1", "P - P >= 0", "sin(P) > 0", "sqrt(P) > 0")),
         *((text, {}) for text in ("abs(P - 3) > 0.1", "sum(P, k, 1, 2) > 0", "P*sin(pi) > -1")),
         ("t*P > -3", {"for_all": {"t": ["-1", "1"]}}),
         ("P > t - 1", {"for_all": {"t": ["0", "P"]}}),
+        ("P > a[1] - 1", {"let": {"a": ["P"]}}),
+        ("P > v(1) - 1", {"let": {"v(0)": "P", "v(n)": "v(n - 1)"}}),
         ("P > 0", {"given": ["P <= 3"]}),
         ("P > 0", {"symbolic": {"n": "infinity"}}),
     ],

@@ -7,7 +7,7 @@ import re
 from array import array
 from typing import NamedTuple
 
-from certify.checker.calculus.programs.standard_form import Block, Program
+from certify.checker.calculus.programs.standard_form import MAX_SIZE, Block, Program
 from certify.checker.calculus.programs.vectors import Vector, picked
 from certify.checker.expression import Expr, node
 from certify.checker.guards import Rejected, check_time, record, require, typed
@@ -30,6 +30,8 @@ class Listing(NamedTuple):
         require(sense in ("maximize", "minimize"), "the sense must be maximize or minimize")
         require(re.fullmatch("[<>=]*", rows) is not None, "each row must be one of < > =")
         require(re.fullmatch("[+*]*", columns) is not None, "each column must be + or *")
+        # A range or a bound of a model file takes up to two rows.
+        require(max(len(rows), len(columns)) <= 4 * MAX_SIZE, "it has too many rows or columns")
         entries = tuple(
             tuple(typed(text, str, "each part of a block") for text in typed(b, list, "a block"))
             for b in typed(fields["entries"], list, "entries")

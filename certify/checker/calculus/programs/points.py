@@ -166,7 +166,9 @@ class _Elimination:
             check_time()
             column, form = self.solved[heappop(pending)]
             factor = row.pop(column)
-            for j, a in form.items() if not factor == 0 else ():  # noqa: SIM201 (a ball is neither)
+            if factor == 0:
+                continue
+            for j, a in form.items():
                 if j in row:
                     row[j] += a * factor
                 else:

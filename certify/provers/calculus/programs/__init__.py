@@ -89,10 +89,9 @@ class _Attempt:
                 if not (found := self._repaired(end, optimum.guess(number))):
                     if self.is_precise:
                         self._refuse_without_value()
-                    raise Unrepaired(
-                        f"at {ctx.prec} bits, the solver's {name} point could not be made exactly "
-                        "feasible. Rows or unknowns with irrational coefficients may repeat others"
-                    )
+                    reason = f"at {ctx.prec} bits, the solver's {name} point could not be repaired"
+                    cause = "; rows or unknowns with irrational coefficients may repeat others"
+                    raise Unrepaired(reason + cause * (not self.scaled.is_rational))
             self.points[end] = found
         return self.points[end]
 
