@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from certify.graphs.readers.lookup import look_up
 from certify.graphs.readers.naming import MISSING, Naming, clean_name
 from certify.graphs.readers.numerals import NumberColumn, Ratio, is_date, is_number
 from certify.graphs.readers.options import ReadOptions
@@ -208,7 +209,7 @@ class Collector:
         self, role: str, texts: Sequence[str] | None, lines: Sequence[int]
     ) -> Numbers:
         if texts is None:
-            return Numbers([(1, 1)], np.zeros(len(lines), np.intp))
+            return Numbers([(1, 1)], np.zeros(len(lines), np.int64))
         column, distinct = self.numbers[role], dict(zip(dict.fromkeys(texts), count()))
         column.learn_mark(distinct)
         values, known = [], self._known[role]
@@ -224,7 +225,7 @@ class Collector:
                 hint = "; --rate none ignores rates" * can_ignore
                 where = f"{self.place} {lines[texts.index(text)]}"
                 raise InputError(f"{where}: the {role} {text[:40]!r} {error}{hint}") from None
-        return Numbers(values, np.fromiter(map(distinct.__getitem__, texts), np.intp))
+        return Numbers(values, look_up(distinct, texts))
 
     def _require_records(self, kind: str) -> None:
         self.flush()

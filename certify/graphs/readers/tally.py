@@ -12,14 +12,14 @@ from certify.support.errors import InputError
 
 HEAD_BITS = 32
 MAX_DENOMINATOR = 10**200
-_SMALLEST_MERGE = 1 << 19
+_SMALLEST_MERGE = 1 << 21
 
 
 class Numbers(NamedTuple):
     """A batch of numbers: the distinct values, and which of them each record has."""
 
     values: list[Ratio]
-    choices: NDArray[np.intp]
+    choices: NDArray[np.int64]
 
     def floats(self) -> NDArray[np.float64]:
         return np.array([above / below for above, below in self.values])[self.choices]

@@ -6,11 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from certify.graphs.readers.lookup import Cache, look_up
 from certify.graphs.readers.naming import Naming, clean_name, folded
 
 __all__ = ["BLANK", "VertexSet", "clean_name"]
 
 BLANK = -1
+_FEW_NAMES = 1 << 13
 _PLACEHOLDERS = ("-", "--", "–", "—", "?", ".", '"', "-1", "n.a.", "(blank)", "(null)", "(none)")
 _PLACEHOLDER_WORDS = ("none", "null", "nil", "unknown", "undefined", "missing")
 # How a spreadsheet shortens a long number, and a float past 2^53.
@@ -28,6 +30,7 @@ class VertexSet(dict[str, int]):
         self.naming = naming
         self.respelt: dict[str, str] = {}  # cells that `naming` changed, and what they became
         self[""] = BLANK
+        self._cache = Cache()
         self._markers = frozenset(naming.missing if naming else ())
         self._may_be_plain = not (naming and naming.merge)
 
@@ -46,7 +49,7 @@ class VertexSet(dict[str, int]):
         return number
 
     def numbers(self, spellings: Sequence[str]) -> NDArray[np.int64]:
-        return np.fromiter(map(self.__getitem__, spellings), np.int64, len(spellings))
+        return (look_up if len(self) < _FEW_NAMES else self._cache.look_up)(self, spellings)
 
     def relabel(self, labels: Mapping[str, str]) -> bool:
         """Use the labels as names, if that keeps the vertices apart."""

@@ -34,9 +34,10 @@ class Splitter:
             if at == len(text):
                 return
             end = text.find("\n", at + _PIECE) + 1 or len(text)
-            if block := self._at_once(text[at:end], line):
+            numbers = range(line, line + text.count("\n", at, end))
+            if block := self._at_once(text[at:end], numbers):
                 yield block
-                at, line = end, line + text.count("\n", at, end)
+                at, line = end, numbers.stop
                 continue
             rows: list[Row] = []
             while at < end:
@@ -45,10 +46,9 @@ class Splitter:
                 at, line = stop, line + text.count("\n", at, stop)
             yield as_block(rows)
 
-    def _at_once(self, piece: str, line: int) -> Block | None:
+    def _at_once(self, piece: str, numbers: range) -> Block | None:
         """The rows, if each is a line and any quoting is standard."""
-        height, separator = piece.count("\n"), self.separator
-        numbers = range(line, line + height)
+        height, separator = len(numbers), self.separator
         mark = None if separator == " " else separator
         is_quoted = '"' in piece and self.quotes != "none"
         if not mark and (is_quoted or "#" in piece):
