@@ -81,20 +81,21 @@ def _fill(
 ) -> None:
     # Separate loops, so that each can use vector instructions.
     origin = key + first * _GAMMA
+    count &= _LOW_HALF  # changes nothing, but lets the compiler use the short multiplication
     if len(alias) == 0:
         for i in range(len(types)):
             bits = _compiled_mix(origin + np.uint64(i) * _GAMMA)
             types[i] = _compiled_scale(bits, count) >> _HALF
     else:
-        coins, rows = np.empty(len(types), np.uint32), np.empty(len(types), np.uint64)
+        coins = np.empty(len(types), np.uint32)
         for i in range(len(types)):
             scaled = _compiled_scale(_compiled_mix(origin + np.uint64(i) * _GAMMA), count)
             types[i], coins[i] = scaled >> _HALF, scaled & _LOW_HALF
         for i in range(len(types)):
-            rows[i] = alias[types[i]]
-        for i in range(len(types)):
-            slot, other = types[i], np.uint32(rows[i] >> _HALF)
-            types[i] = slot if coins[i] < np.uint32(rows[i]) else other
+            row = alias[types[i]]
+            # All ones if the coin reaches the threshold. A branch here would be a coin toss.
+            moved = np.uint64((np.int64(row & _LOW_HALF) - 1 - np.int64(coins[i])) >> 63)
+            types[i] ^= (types[i] ^ (row >> _HALF)) & moved
     for i in range(len(marks)):
         marks[i] = _compiled_mix(_compiled_mix(origin + np.uint64(i) * _GAMMA)) >> np.uint64(33)
 

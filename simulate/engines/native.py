@@ -16,7 +16,7 @@ from simulate.engines.arrivals import MARKS, Arrivals
 from simulate.engines.pieces import pieces
 from simulate.policies.rules import EARLY, LATE, OPENS, Thresholds
 
-CHUNK = 2**14  # arrivals drawn at a time: they stay in the cache while each rule reads them
+CHUNK = 2**15  # arrivals drawn at a time: they stay in the cache while each rule reads them
 LONG_TRIAL = 2**25
 DENSE = 8  # from this many rounds a vertex, acceptances are so rare that a branch pays
 _NO_ROWS = np.empty((0, 3), np.uint32)
@@ -90,9 +90,9 @@ def _play(
     # Unsigned indices spare numba's test for negative ones.
     shift, one = np.uint64(width), np.uint64(1)
     mask, is_sparse = (one << shift) - one, rounds < DENSE * len(free)
-    listed, edges = np.empty(len(types), np.uint64), np.empty(len(types), np.uint32)
+    listed, edges = np.empty(len(types), np.uint64), np.empty_like(types) if len(rows) else types
     for i in range(len(types)):
-        listed[i], edges[i] = words[types[i]], types[i]
+        listed[i] = words[types[i]]
 
     trial, start = done // rounds, -(done % rounds)  # `start`: where the trial begins in `types`
     while start < len(types):
@@ -109,18 +109,23 @@ def _play(
                 listed[kept], edges[kept] = word, types[j]
                 kept += np.uint64(marks[j] < rows[row, np.uint64(EARLY + is_open)])
             end = kept
-        size = 0
-        for j in range(begin, end):
-            u, v = listed[j] & mask, listed[j] >> shift & mask
-            is_u_free, is_v_free = free[u], free[v]
-            take = is_u_free & is_v_free
-            if is_sparse or take:
+        if is_sparse and not len(weights):  # the usual case, which is a tenth faster by itself
+            size = 0
+            for j in range(begin, end):
+                u, v = listed[j] & mask, listed[j] >> shift & mask
+                is_u_free, is_v_free = free[u], free[v]
+                take = is_u_free & is_v_free
                 free[u], free[v] = is_u_free ^ take, is_v_free ^ take
                 size += take
-                if len(weights):
-                    values[trial] += take * weights[edges[j]]
-        if len(weights) == 0:
             values[trial] += size
+        else:
+            for j in range(begin, end):
+                u, v = listed[j] & mask, listed[j] >> shift & mask
+                is_u_free, is_v_free = free[u], free[v]
+                take = is_u_free & is_v_free
+                if is_sparse or take:
+                    free[u], free[v] = is_u_free ^ take, is_v_free ^ take
+                    values[trial] += take * (weights[edges[j]] if len(weights) else 1.0)
         trial, start = trial + 1, start + rounds
 
 

@@ -36,7 +36,9 @@ class RealizedMatcher:
             self._idle.pop() if self._idle else edmonds.allocate(self._vertices, flags.shape[1])
         )
         work = flags.size + len(flags) * self._vertices
-        call_kernel(work, edmonds.match_trials, self._tails, self._heads, flags, sizes, *buffers)
+        call_kernel(
+            work, edmonds.match_trials, self._tails, self._heads, flags, sizes, *buffers, True
+        )
         self._idle.append(buffers)
         return sizes
 
@@ -53,7 +55,7 @@ def maximum_matching(vertices: int, tails: ArrayLike, heads: ArrayLike) -> NDArr
     tails, heads = _checked_edges(vertices, tails, heads)
     graph, forest = edmonds.allocate(vertices, len(tails))
     flags, size = np.ones((1, len(tails)), np.uint8), np.empty(1, np.int64)
-    call_kernel(len(tails), edmonds.match_trials, tails, heads, flags, size, graph, forest)
+    call_kernel(len(tails), edmonds.match_trials, tails, heads, flags, size, graph, forest, False)
     # The kernel keeps the pairs that it peeled in a list, apart from the mates of the core.
     mate = graph.mate
     peeled = size[0] - np.count_nonzero(mate != edmonds.NONE) // 2

@@ -3,7 +3,8 @@
 A graph passes through three stages, each dearer per edge than the last and left with less to do:
 
 1. `_peel_leaves` matches vertices of degree 1, which is always optimal, by sweeping the edge list.
-2. `_match_greedily` runs Karp and Sipser's heuristic on the core that remains.
+2. `_match_greedily` runs Karp and Sipser's heuristic on the core that remains. In trials it
+   also searches from each vertex that it strands, at once, while free vertices are still near.
 3. `grow_forest` makes the matching maximum by Edmonds' search, from all free vertices at once.
 
 The stages share a file because numba's cache does not notice an edit to a callee in another one.
@@ -16,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from certify.support.jit import compiled
+from certify.support.jit import compiled, step
 
 Indices = NDArray[np.uint32]
 
@@ -31,6 +32,9 @@ UNREACHED, EVEN, ODD, SETTLED = range(4)
 MIN_LEAF_SHARE = 1 / 16
 MIN_SWEEP_YIELD = 1 / 8
 
+# The search from a stranded vertex may scan this many vertices: few, once few are left to find.
+LEAST_REACH, MOST_REACH = 8, 1024
+
 
 class Graph(NamedTuple):
     """The buffers for one graph and its matching."""
@@ -41,6 +45,7 @@ class Graph(NamedTuple):
     start: Indices  # the neighbours of v are neighbours[start[v] : start[v + 1]]
     neighbours: Indices
     core: Indices  # the vertices that have neighbours
+    leaves: Indices  # a stack of those with one open neighbour
     peeled_tails: Indices  # the edges matched by peeling
     peeled_heads: Indices
     mate: Indices  # the matching on the core
@@ -63,7 +68,7 @@ class Forest(NamedTuple):
 
 
 def allocate(vertices: int, edges: int) -> tuple[Graph, Forest]:
-    """Buffers for any graph of this size: 16 bytes an edge and 55 a vertex."""
+    """Buffers for any graph of this size: 16 bytes an edge and 59 a vertex."""
 
     def indices(count: int) -> Indices:
         # Branch-free appends write one slot past the last that they keep.
@@ -76,6 +81,7 @@ def allocate(vertices: int, edges: int) -> tuple[Graph, Forest]:
         start=indices(vertices),
         neighbours=indices(2 * edges),
         core=indices(vertices),
+        leaves=indices(vertices),
         peeled_tails=indices(vertices // 2),
         peeled_heads=indices(vertices // 2),
         mate=np.full(vertices, NONE, np.uint32),
@@ -104,8 +110,12 @@ def match_trials(
     sizes: NDArray[np.int64],
     graph: Graph,
     forest: Forest,
+    rescues: bool,
 ) -> None:
-    """Set `sizes[t]` to the size of a maximum matching of the edges flagged in `arrived[t]`."""
+    """Set `sizes[t]` to the size of a maximum matching of the edges flagged in `arrived[t]`.
+
+    `rescues` is faster, but finds another matching than the one that released policies follow.
+    """
     for trial in range(len(arrived)):
         edges = load_edges(tails, heads, arrived[trial], graph)
         size = 0
@@ -113,7 +123,7 @@ def match_trials(
             edges, size = _peel_leaves(graph, edges)
         if edges:
             core_size = build_adjacency(graph, edges)
-            size += _match_greedily(graph, core_size, forest.label, forest.stack)
+            size += _match_greedily(graph, core_size, forest, rescues)
             # A lone tree cannot augment. The cast keeps numba from compiling for a literal.
             size += grow_forest(graph, core_size, forest, np.int64(2))
         sizes[trial] = size
@@ -198,18 +208,19 @@ def build_adjacency(graph: Graph, edges: int) -> int:
 
 
 @compiled
-def _match_greedily(graph: Graph, core_size: int, label: NDArray[np.uint8], leaves: Indices) -> int:
+def _match_greedily(graph: Graph, core_size: int, forest: Forest, rescues: bool) -> int:
     """Match a leaf if there is one, and otherwise guess. Returns the pairs matched.
 
     Steps before the first guess are optimal, so only the vertices still open at that point are
     labelled for the search.
     """
     start, neighbours, degree, core = graph.start, graph.neighbours, graph.degree, graph.core
+    label, leaves = forest.label, graph.leaves
     leaf_count = 0
     for i in range(core_size):
         v = core[i]
         graph.mate[v] = NONE
-        label[v] = SETTLED
+        label[v], forest.queued[v] = SETTLED, False
         leaves[np.uint32(leaf_count)] = v
         leaf_count += degree[v] == 1
 
@@ -224,6 +235,13 @@ def _match_greedily(graph: Graph, core_size: int, label: NDArray[np.uint8], leav
                     label[core[i]] = UNREACHED if degree[core[i]] > 0 else SETTLED
             v = core[cursor]
             cursor += 1
+            if rescues and degree[v] < 1 and graph.mate[v] == NONE and label[v] == UNREACHED:
+                reach = min(LEAST_REACH + (core_size - 2 * size) // 4, MOST_REACH)
+                found = _rescue(graph, forest, v, reach)
+                if found != NONE:
+                    size += 1
+                    if degree[found] > 0:
+                        leaf_count = _close(graph, found, leaf_count)
         if degree[v] < 1:
             continue
 
@@ -237,14 +255,51 @@ def _match_greedily(graph: Graph, core_size: int, label: NDArray[np.uint8], leav
             leaf_count += degree[x] == 1
         w = np.uint32(best)
         graph.mate[v], graph.mate[w] = w, v
-        degree[v] = degree[w] = 0
+        degree[v] = 0
         size += 1
-        for slot in range(start[w], start[w + 1]):
-            x = neighbours[slot]
-            degree[x] -= 1
-            leaves[np.uint32(leaf_count)] = x
-            leaf_count += degree[x] == 1
+        leaf_count = _close(graph, w, leaf_count)
     return size
+
+
+@step
+def _close(graph: Graph, v: int, leaf_count: int) -> int:
+    """Remove the edges of a vertex that has been matched. Returns the new number of leaves."""
+    graph.degree[v] = 0
+    for slot in range(graph.start[v], graph.start[v + 1]):
+        x = graph.neighbours[slot]
+        graph.degree[x] -= 1
+        graph.leaves[np.uint32(leaf_count)] = x
+        leaf_count += graph.degree[x] == 1
+    return leaf_count
+
+
+@step
+def _rescue(graph: Graph, forest: Forest, root: int, reach: int) -> int:
+    """Grow one tree until it augments. Returns the free vertex that it found, or NONE.
+
+    A tree that stops growing is Hungarian: no later augmenting path enters it, so it is settled.
+    """
+    label, mate = forest.label, graph.mate
+    front, back, found = 0, _plant_tree(forest, 0, root), NONE
+    while front < min(back, reach) and found == NONE:
+        v = forest.queue[np.uint32(front)]
+        front += 1
+        for slot in range(graph.start[v], graph.start[v + 1]):
+            w = graph.neighbours[slot]
+            if label[w] == EVEN:
+                back = _shrink_blossom(forest, back, v, w, mate)
+            elif label[w] == UNREACHED and mate[w] != NONE:
+                back = _extend_tree(forest, back, v, w, mate[w])
+            elif label[w] == UNREACHED:
+                _flip_path(forest, v, w, mate)
+                mate[w], found = v, w
+                break
+    left_as = SETTLED if front == back and found == NONE else UNREACHED
+    v = root
+    while v != NONE:
+        label[v], forest.queued[v] = left_as, False
+        v = forest.next_in_tree[v]
+    return found
 
 
 @compiled
@@ -299,16 +354,20 @@ def _plant_trees(graph: Graph, core_size: int, forest: Forest) -> int:
         v = graph.core[i]
         forest.contested[v] = forest.queued[v] = False
         if graph.mate[v] == NONE and forest.label[v] == UNREACHED:
-            forest.label[v] = EVEN
-            forest.root[v] = forest.blossom[v] = forest.queue[trees] = v
-            forest.next_in_tree[v] = NONE
-            forest.depth[v] = 0
-            forest.queued[v] = True
-            trees += 1
+            trees = _plant_tree(forest, trees, v)
     return trees
 
 
-@compiled
+@step
+def _plant_tree(forest: Forest, back: int, v: int) -> int:
+    forest.label[v] = EVEN
+    forest.root[v] = forest.blossom[v] = v
+    forest.next_in_tree[v] = NONE
+    forest.depth[v] = 0
+    return _enqueue(forest, back, v)
+
+
+@step
 def _enqueue(forest: Forest, back: int, v: int) -> int:
     """Queue `v` unless it is waiting already. Returns the new back, as its callers do."""
     forest.queue[np.uint32(back)] = v
@@ -317,7 +376,7 @@ def _enqueue(forest: Forest, back: int, v: int) -> int:
     return back * (back < len(forest.queue))
 
 
-@compiled
+@step
 def _extend_tree(forest: Forest, back: int, v: int, odd: int, even: int) -> int:
     """Hang the matched pair `odd`, `even` below the even vertex `v`."""
     root = forest.root[v]
@@ -332,7 +391,7 @@ def _extend_tree(forest: Forest, back: int, v: int, odd: int, even: int) -> int:
     return _enqueue(forest, back, even)
 
 
-@compiled
+@step
 def _find_base(blossom: Indices, v: int) -> int:
     """The base of the outermost blossom around the even vertex `v`, with path halving."""
     while blossom[v] != v:
@@ -341,7 +400,7 @@ def _find_base(blossom: Indices, v: int) -> int:
     return v
 
 
-@compiled
+@step
 def _shrink_blossom(forest: Forest, back: int, v: int, w: int, mate: Indices) -> int:
     """Merge the cycle that the edge between the even vertices `v` and `w` closes in their tree."""
     base, other = _find_base(forest.blossom, v), _find_base(forest.blossom, w)
@@ -359,7 +418,7 @@ def _shrink_blossom(forest: Forest, back: int, v: int, w: int, mate: Indices) ->
     return back
 
 
-@compiled
+@step
 def _flip_path(forest: Forest, v: int, w: int, mate: Indices) -> None:
     """Match the even vertex `v` to `w`, and flip the alternating path from `v` to its root.
 
@@ -384,7 +443,7 @@ def _flip_path(forest: Forest, v: int, w: int, mate: Indices) -> None:
             v, w = parent[v], bridge[v]
 
 
-@compiled
+@step
 def _dissolve_tree(forest: Forest, back: int, root: int) -> int:
     """Release a tree's vertices, and queue those that another tree is waiting for."""
     v = root

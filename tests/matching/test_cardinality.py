@@ -32,6 +32,10 @@ def matching_size(vertices, edges):
     return checked_size(vertices, edges, maximum_matching(vertices, *edges.T))
 
 
+def size_in_a_trial(vertices, edges):
+    return RealizedMatcher(vertices, *edges.T).sizes(np.ones((1, len(edges)), np.uint8))[0]
+
+
 def size_by_search_alone(vertices, edges):
     """Search from the empty matching, since the greedy start would leave little to test."""
     tails, heads = np.ascontiguousarray(edges.T, np.uint32)
@@ -73,7 +77,7 @@ def test_agrees_with_networkx_and_rustworkx(graph):
     expected = len(nx.max_weight_matching(nx.Graph(edges.tolist()), maxcardinality=True))
     assert matching_size(vertices, edges) == expected == rustworkx_size(edges)
     assert size_by_search_alone(vertices, edges) == expected
-    assert tutte_berge_bound(vertices, edges) == expected
+    assert tutte_berge_bound(vertices, edges) == expected == size_in_a_trial(vertices, edges)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -82,7 +86,7 @@ def test_small_structured_graphs_agree_with_rustworkx(family):
     for n in range(10, 150):
         edges = shuffled(FAMILIES[family](n, rng), rng)
         vertices, expected = edges.max() + 1, rustworkx_size(edges)
-        assert matching_size(vertices, edges) == expected
+        assert matching_size(vertices, edges) == expected == size_in_a_trial(vertices, edges)
         assert size_by_search_alone(vertices, edges) == expected
 
 
@@ -93,7 +97,7 @@ def test_large_graphs_meet_their_tutte_berge_bound(family):
     vertices = in_order.max() + 1
     bound = tutte_berge_bound(vertices, in_order)
     for edges in (in_order, shuffled(in_order, rng)):
-        assert matching_size(vertices, edges) == bound
+        assert matching_size(vertices, edges) == bound == size_in_a_trial(vertices, edges)
         assert size_by_search_alone(vertices, edges) == bound
 
 
@@ -147,6 +151,15 @@ def test_reused_buffers_carry_nothing_between_trials(family):
     matcher = RealizedMatcher(edges.max() + 1, *edges.T)
     assert matcher.sizes(arrived).tolist() == expected
     assert matcher.sizes(arrived[::-1]).tolist() == expected[::-1]
+
+
+@pytest.mark.parametrize("share", [0.45, 0.63, 0.8])
+def test_trials_on_meshes_meet_their_tutte_berge_bound(share):
+    mesh = triangular_mesh(25)
+    edges = np.c_[mesh.tails, mesh.heads]
+    arrived = np.random.default_rng(6).random((60, mesh.types)) < share
+    sizes = RealizedMatcher(mesh.vertices, *edges.T).sizes(arrived.astype(np.uint8))
+    assert sizes.tolist() == [tutte_berge_bound(mesh.vertices, edges[row]) for row in arrived]
 
 
 def test_matchers_in_different_threads_are_independent():
