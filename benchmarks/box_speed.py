@@ -5,6 +5,7 @@ settings below for each statement; finding that setting is not counted. Both are
 of three runs, start-up aside.
 """
 
+import gc
 import math
 import sys
 from pathlib import Path
@@ -33,9 +34,12 @@ def our_seconds(claim: Claim) -> float | None:
             if replay(find_certificate(claim.body)).verdict != "proved":
                 raise Rejected("it is refuted")
 
+    def seconds() -> float:
+        gc.collect()  # so that no run finds the trees of the last one
+        return best_seconds(prove, 1)
+
     try:
-        first = best_seconds(prove, 1)
-        return min(first, best_seconds(prove, REPEATS - 1))
+        return min(seconds() for _ in range(REPEATS))
     except Rejected as error:
         print(f"{claim.id}: {error}", file=sys.stderr)
         return None

@@ -17,7 +17,7 @@ from itertools import accumulate, combinations_with_replacement
 from math import comb, isqrt
 from operator import add, floordiv, mul, neg, sub
 
-from flint import arb, fmpq
+from flint import arb, arb_poly, fmpq
 
 from certify.checker.bernstein import lower_bound
 from certify.checker.guards import TooLarge, Undefined, require
@@ -122,6 +122,10 @@ class Approximation:
     def centre(self) -> arb:
         """The polynomial at u = 0."""
         return self.terms[0] / self.space.unit
+
+    def polynomial(self) -> Approximation:
+        """As a function in its own right."""
+        return Approximation(self.space, self.terms, 0)
 
     def least(self, wanted: int, cuts: int = 0) -> int:
         """A lower bound, with more effort while it is not above `wanted`."""
@@ -278,16 +282,20 @@ class Approximation:
         return space.ball(start) + _integrated(space, terms, error)
 
     def normal_quantile(self) -> Approximation:
-        """Taylor's formula, with Lagrange's remainder on all the values and the centre."""
-        space, count = self.space, self.space.order + 1
-        complaint = "a quantile may be of a number that is not strictly between 0 and 1"
-        low, room = self._clearance(complaint), (space.whole(1) - self)._clearance(complaint)
-        values = (low / space.unit).union(1 - room / space.unit)
-        total = space.ball(taylor_coefficients("normal_quantile", values, count + 1)[-1])
-        offset = Approximation(space, [0, *self.terms[1:]], self.error)
-        for coefficient in reversed(taylor_coefficients("normal_quantile", self.centre, count)):
+        """Each odd derivative is positive. So what an even Taylor polynomial leaves is monotone."""
+        space, complaint = self.space, "a quantile may be of a number outside (0, 1)"
+        unit, centre = 1 << space.bits, self.terms[0]
+        ends = self._clearance(complaint), unit - (space.whole(1) - self)._clearance(complaint)
+        series = taylor_coefficients("normal_quantile", self.centre, (space.order + 1) // 2 * 2 + 1)
+        rests = [
+            Interval.exactly(fmpq(end, unit)).normal_quantile().ball()
+            - arb_poly(series)((end - centre) / space.unit)
+            for end in ends
+        ]
+        total, offset = space.whole(0), Approximation(space, [0, *self.terms[1:]], self.error)
+        for coefficient in reversed(series):
             total = total * offset + space.ball(coefficient)
-        return total
+        return total + space.ball(rests[0].union(rests[1]))
 
     def averaged(self, index: int) -> Approximation:
         """The mean over one variable, of a function that it holds everywhere."""

@@ -19,19 +19,26 @@ MAX_COEFFICIENTS = 256
 
 def lower_bound(monomials: Sequence[Monomial], terms: list[int], wanted: int, cuts: int) -> int:
     """It halves a piece up to `cuts` times in all, while the bound is not above `wanted`."""
-    polynomial = {monomial: c for monomial, c in zip(monomials, terms, strict=False) if c}
-    if len(monomials[0]) > 1:
-        polynomial = _on_lowest_face(polynomial)
-    if prod(_sizes(polynomial)) > MAX_COEFFICIENTS:
+    if len(monomials[0]) == 1 and len(terms) > 1:  # the same as below, but sooner
+        if 2 * abs(terms[1]) >= sum(map(mul, map(abs, terms), range(len(terms)))):
+            return sum(terms[::2]) - abs(sum(terms[1::2]))
+        return _least(list(terms), [len(terms)], wanted, cuts)
+    polynomial = _on_lowest_face({m: c for m, c in zip(monomials, terms, strict=False) if c})
+    if prod(sizes := _sizes(polynomial)) > MAX_COEFFICIENTS:
         polynomial = _on_lowest_face(_without_powers(polynomial))
-    sizes = _sizes(polynomial)
+        sizes = _sizes(polynomial)
     if prod(sizes) == 1 or prod(sizes) > MAX_COEFFICIENTS:
         return sum(_least_term(monomial, c) for monomial, c in polynomial.items())
     strides = [prod(sizes[:axis]) for axis in range(len(sizes))]
     table: list[int | fmpz] = [0] * prod(sizes)
     for monomial, c in polynomial.items():
         table[sum(map(mul, monomial, strides))] = c
-    sizes, scale = [size for size in sizes if size > 1], 1
+    return _least(table, [size for size in sizes if size > 1], wanted, cuts)
+
+
+def _least(table: list[int | fmpz], sizes: list[int], wanted: int, cuts: int) -> int:
+    """`table` has the coefficients for all powers below `sizes`, the first running fastest."""
+    scale = 1
     for size in sizes:
         matrix, factor = _to_bernstein(size)
         table, scale = _transformed(table, matrix), scale * factor

@@ -133,6 +133,8 @@ def _as_written(claim: object) -> Statement:
 
 
 def _ready_for_steps(written: Statement) -> Statement:
+    if {part.op for part in written.parts()}.isdisjoint(("derivative", *WITH_WITNESS)):
+        return written._replace(written=written)  # nothing below would change it
     with step("given"):
         given = tuple((worked_out(a), sign, worked_out(b)) for a, sign, b in written.given)
         ranges = {

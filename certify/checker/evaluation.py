@@ -30,11 +30,13 @@ def fold(expr: Expr, quantities: Mapping[Expr, Interval]) -> Expr:
     """Replace each part without variables by its enclosure, ready for `evaluate`."""
     folded: dict[Expr, Expr] = {}
     for part in walk(expr):
-        new = part.with_args(folded[arg] for arg in part.args)
+        new = part.with_args([folded[arg] for arg in part.args]) if part.args else part
         if part in quantities:
             new = constant(quantities[part], new)
         elif part.op == "pi":
             new = constant(Interval.from_ball(arb.pi()), new)
+        elif not new.variables and part.op in METHODS and {a.op for a in new.args} == {"constant"}:
+            new = constant(apply(part.op, *[arg.leaf for arg in new.args]), new)  # as below, sooner
         elif not new.variables and (
             part.op in METHODS or part.op in (*MODULES, "provided", "table")
         ):

@@ -34,13 +34,16 @@ class Expr:
         origin: Expr | None,
     ) -> None:
         self.op, self.args, self.leaf, self.bound, self.origin = op, args, leaf, bound, origin
-        variables = {leaf} if op == "variable" else set()
-        variables |= {NO_VALUE} if op in ("limit", "unknown") else set()
-        variables.update(*(arg.variables for arg in args))
-        self.variables: frozenset[str] = frozenset(variables.difference(bound))
-        # With shared parts written out. Of a table's entries only one is used.
-        self.size: int = 1 + (max if op == "entries" else sum)(arg.size for arg in args)
-        self.height: int = bool(bound) + max((arg.height for arg in args), default=0)
+        own = [leaf] if op == "variable" else [NO_VALUE] if op in ("limit", "unknown") else []
+        variables, size, height = frozenset(own), 0, 0
+        for arg in args:  # one plain loop, as making nodes is much of a short proof's time
+            if not arg.variables <= variables:
+                variables = variables | arg.variables if variables else arg.variables
+            size = max(size, arg.size) if op == "entries" else size + arg.size
+            height = arg.height if arg.height > height else height
+        self.variables: frozenset[str] = variables.difference(bound) if bound else variables
+        self.size: int = 1 + size  # with shared parts written out, and one of a table's entries
+        self.height: int = bool(bound) + height
 
     def __reduce__(self) -> tuple[object, ...]:
         return _unique, ((self.op, self.args, self.leaf, self.bound, self.origin),)
@@ -97,7 +100,7 @@ def constant(value: Interval, origin: Expr | None = None) -> Expr:
 
 
 def whole(value: int | fmpq) -> Expr:
-    return constant(Interval.exactly(value))
+    return _unique(("constant", (), Interval.exactly(value), (), None))
 
 
 def variable(name: str) -> Expr:
@@ -117,14 +120,16 @@ def walk(
 ) -> list[Expr]:
     """Each part once, inner ones first and then left to right. Depth is no obstacle."""
     done: dict[Expr, None] = {}
-    pending = [(expr, False)]
-    while pending:
-        part, is_ready = pending.pop()
-        if is_ready:
-            done[part] = None
-        elif part not in done:
-            pending.append((part, True))
-            pending += [(child, False) for child in reversed(children(part))]
+    path = [(expr, iter(children(expr)))]
+    while path:
+        for child in path[-1][1]:
+            if child not in done:
+                if inner := children(child):
+                    path.append((child, iter(inner)))
+                    break
+                done[child] = None
+        else:
+            done[path.pop()[0]] = None
     return list(done)
 
 

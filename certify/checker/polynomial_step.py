@@ -19,7 +19,8 @@ from certify.checker.interval import Interval
 MAX_POLYNOMIAL_ORDER = 40
 MAX_CUTS = 64  # of the cube, for the last polynomial
 MAX_CASES = 3  # kinks that are taken one side at a time
-MAX_HALVINGS = 12  # of an integral's path
+MAX_DEPTH = 10  # of the cuts in an integral's path
+NEWTON_STEPS = 5
 
 RULES: dict[str, Callable[..., Approximation]] = {
     "+": Approximation.__add__,
@@ -41,6 +42,11 @@ class Bound(NamedTuple):
     approximation: Approximation
 
 
+class _Found(NamedTuple):
+    value: Approximation
+    kinks: list[Expr]  # those in a bound variable that the box may hold
+
+
 def enclose_by_polynomial(goal: Goal, order: int, accuracy: int = 0) -> Interval:
     """Show that the gap is defined on all of the goal's box, and bound it there."""
     box = goal.box
@@ -53,7 +59,8 @@ def enclose_by_polynomial(goal: Goal, order: int, accuracy: int = 0) -> Interval
 def bound_by_polynomial(expr: Expr, box: Box, wide: list[str], order: int, accuracy: int) -> Bound:
     """A polynomial in the `wide` variables. Pieces of integrals aim at errors of 2^-accuracy."""
     fixed = {name: side for name, side in box.items() if name not in wide}
-    space = space_of(len(wide) + integrals_depth(expr), order, ctx.prec // 2 + 16)
+    bits = ctx.prec // 4 + 26  # at the usual precision, two of Python's digits
+    space = space_of(len(wide) + integrals_depth(expr), order, bits)
     inputs = {
         name: space.variable(index, *map(space.fraction, (box[name].lower, box[name].upper)))
         for index, name in enumerate(wide)
@@ -64,7 +71,9 @@ def bound_by_polynomial(expr: Expr, box: Box, wide: list[str], order: int, accur
 
 def integrals_depth(expr: Expr) -> int:
     """How many integrals stand inside one another. Each needs a variable of its own."""
-    bindings = (part for part in expr.parts if part.bound) if expr.height else ()
+    if not expr.height:
+        return 0
+    bindings = (part for part in expr.parts if part.bound)
     return max(
         ((p.op == "integral") + max(map(integrals_depth, p.args)) for p in bindings), default=0
     )
@@ -124,7 +133,7 @@ class _Context(NamedTuple):
             elif op == "provided":
                 value = values[args[1]]  # the first was computed to show that it is defined
             elif op == "integral":
-                value = self._integral(part)
+                value = _Path(self, part).total(*[self.value(end, {}) for end in args[1:]])
             elif op in ("sum", "product"):
                 value = self._repeated(part)
             else:
@@ -155,50 +164,80 @@ class _Context(NamedTuple):
         total, shared = self.space.whole(0 if is_sum else 1), Values()
         for k in range(first, last + 1):
             context = self._replace(fixed={**self.fixed, name: Interval.exactly(k)})
-            term = context._sharing(body, name, shared)
+            term = context.sharing(body, name, shared).value
             total = total + term if is_sum else total * term
         return total
 
-    def _sharing(self, body: Expr, name: str, shared: Values) -> Approximation:
-        """The value of `body`, with the parts that do not use `name` kept in `shared`."""
-        value = self.value(body, values := dict(shared))
+    def sharing(self, body: Expr, name: str, shared: Values) -> _Found:
+        """The value of `body`. Its parts that do not use `name` are kept in `shared`."""
+        values = dict(shared)
+        kinks = [kink for kink, _ in self.filled(body, values)]
         shared.update((part, v) for part, v in values.items() if name not in part.variables)
-        return value
+        return _Found(values[body], [kink for kink in kinks if name in kink.variables])
 
-    def _integral(self, expr: Expr) -> Approximation:
-        """From the lower end to its centre, on to the upper end's centre, and to the upper end.
 
-        Each piece's integrand is continuous on all of it, since its operations succeeded.
-        """
-        (body, *ends), (name,), space, shared = expr.args, expr.bound, self.space, Values()
-        low, high = (self.value(end, {}) for end in ends)
-        share = space.variable(self.taken, space.whole(0), space.whole(1))
+class _Path:
+    """An integral, piece by piece. The ends of a piece may move with the other variables.
 
-        def piece(start: Approximation, end: Approximation) -> Approximation:
-            inputs = {**self.inputs, name: start + (end - start) * share}
-            inner = self._replace(inputs=inputs, taken=self.taken + 1)
-            return inner._sharing(body, name, shared).averaged(self.taken) * (end - start)
+    Any cuts would be sound, since the operations show the integrand continuous on each piece.
+    """
 
-        def between(start: int, end: int) -> Approximation:
-            return piece(Approximation(space, [start], 0), Approximation(space, [end], 0))
+    def __init__(self, context: _Context, integral: Expr) -> None:
+        self.context, self.body, (self.name,) = context, integral.args[0], integral.bound
+        space, self.shared = context.space, Values()
+        self.share = space.variable(context.taken, space.whole(0), space.whole(1))
 
-        def refined(start: int, end: int, whole: Approximation | None, left: int) -> Approximation:
-            """Halve it while that helps. Any set of pieces would be sound."""
-            if not left or (whole and whole.error <= self.tolerance):
-                return whole or between(start, end)
-            middle = (start + end) >> 1
-            first, second = attempt(between, start, middle), attempt(between, middle, end)
-            if whole and first and second and 4 * (first.error + second.error) > 3 * whole.error:
-                return first + second
-            return refined(start, middle, first, left - 1) + refined(middle, end, second, left - 1)
+    def total(self, low: Approximation, high: Approximation) -> Approximation:
+        return self._refined(low, high, attempt(self._piece, low, high), MAX_DEPTH)
 
-        start, end = low.terms[0], high.terms[0]
-        total = space.whole(0)
-        if low.error or any(low.terms[1:]):
-            total += piece(low, Approximation(space, [start], 0))
-        if high.error or any(high.terms[1:]):
-            total += piece(Approximation(space, [end], 0), high)
-        return total + refined(start, end, attempt(between, start, end), MAX_HALVINGS)
+    def _at(self, expr: Expr, place: Approximation) -> _Found:
+        inputs = {**self.context.inputs, self.name: place}
+        inner = self.context._replace(inputs=inputs, taken=self.context.taken + 1)
+        return inner.sharing(expr, self.name, self.shared)
+
+    def _piece(self, start: Approximation, end: Approximation) -> _Found:
+        value, kinks = self._at(self.body, start + (end - start) * self.share)
+        return _Found(value.averaged(self.context.taken) * (end - start), kinks)
+
+    def _refined(
+        self, start: Approximation, end: Approximation, whole: _Found | None, depth: int
+    ) -> Approximation:
+        """Cut it at a kink, or else in the middle, for as long as that helps."""
+        if not depth or (whole and whole.value.error <= self.context.tolerance):
+            return (whole or self._piece(start, end)).value
+        kinks = (
+            attempt(self._place_of, kink, start, end) for kink in (whole.kinks if whole else ())
+        )
+        kink = next(filter(None, kinks), None)
+        cut = kink or (start + end).scaled(1, 2).polynomial()
+        first, second = attempt(self._piece, start, cut), attempt(self._piece, cut, end)
+        if whole and first and second and not kink:
+            halves = first.value + second.value
+            if 4 * halves.error > 3 * whole.value.error:  # the error is from the other variables
+                return halves
+        left = self._refined(start, cut, first, depth - 1)
+        return left + self._refined(cut, end, second, depth - 1)
+
+    def _place_of(self, kink: Expr, start: Approximation, end: Approximation) -> Approximation:
+        """Roughly where it is, by Newton's method, if that is well inside the piece."""
+        gap = kink.args[0] if kink.op == "abs" else kink.args[0] - kink.args[1]
+
+        def height(place: Approximation) -> Approximation:
+            return self._at(gap, place.polynomial()).value.polynomial()
+
+        first, last = height(start).terms[0], height(end).terms[0]
+        require(first * last < 0 and abs(first - last) < 64 * min(abs(first), abs(last)), "no cut")
+        place = start + (end - start).scaled(abs(first), abs(first - last))
+        nudge = Approximation(start.space, [1 << start.space.bits // 2], 0)
+        for _ in range(NEWTON_STEPS):
+            here = height(place)
+            step = here / ((height(place + nudge) - here) / nudge).polynomial()
+            place = (place - step).polynomial()
+            if step.polynomial().size <= self.context.tolerance:
+                break
+        length = abs(end.terms[0] - start.terms[0])
+        require(max((place - start).size, (end - place).size) < 2 * length, "it strays")
+        return place
 
 
 @lru_cache(maxsize=8)

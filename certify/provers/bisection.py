@@ -7,7 +7,7 @@ run it. It knows no ties and no facts, and stops at the first sign of a tie or a
 from __future__ import annotations
 
 import heapq
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from operator import mul
 from typing import NamedTuple
@@ -31,7 +31,7 @@ from certify.checker.polynomial_step import (
 )
 from certify.provers.points import simplest_between
 
-ORDERS = {1: 14, 2: 6, 3: 4, 4: 4, 5: 3, 6: 3, 7: 3, 8: 3}  # by the number of variables; 2 beyond
+ORDERS = {1: 16, 2: 6, 3: 4, 4: 4, 5: 3, 6: 3, 7: 3, 8: 3}  # by the number of variables; 2 beyond
 # The shares of a side at which it gives up: with a polynomial, and with none.
 NARROWEST, NARROWEST_UNDEFINED = fmpq(1, 2**32), fmpq(1, 2**12)
 FIRST_ACCURACY = 12
@@ -53,7 +53,7 @@ class _Piece:
     box: Box
     accuracy: int = FIRST_ACCURACY
     bound: fmpq | None = None
-    is_rough: bool = False  # the last polynomial was far off, so plain intervals may do better
+    is_rough: bool = False  # it may be near a singularity, where plain intervals do better
     step: str | None = None
     halves: tuple[_Piece, ...] = ()
 
@@ -91,24 +91,23 @@ def bisected(goal: Goal, pieces: int) -> Bisection:
         if piece.step:
             continue
         shares = [piece.box[name].width / width for name, width in widths.items()]
-        axis, trouble = shares.index(max(shares)), 0
-        half = replace(piece, is_rough=True)
+        axis, trouble, accuracy, bound = shares.index(max(shares)), 0, piece.accuracy, piece.bound
         if found:
             least, model = found
             lowest, place = _lowest_landmark(model, len(names))
             if lowest <= (model.error if _is_sharp(model) else -model.error):
                 return _suspecting(piece.box, dict(zip(names, place, strict=True)))
-            priority, axis, trouble = model.terms[0], _axis(model, shares), _trouble(model)
-            half.accuracy = _accuracy(least + model.error, lowest, model, piece.accuracy)
-            half.bound = fmpq(least, 1 << model.space.bits)
-            half.is_rough = model.error > abs(model.terms[0]) and len(names) < 3
+            priority, axis, trouble = model.terms[0], _axis(model, least, shares), _trouble(model)
+            accuracy = _accuracy(least + model.error, lowest, model, piece.accuracy)
+            bound = fmpq(least, 1 << model.space.bits)
         name, side = names[axis], piece.box[names[axis]]
         cut, narrowest = _cut(side, trouble), NARROWEST if found else NARROWEST_UNDEFINED
         if shares[axis] < narrowest or not contains(goal.ranges[name], cut):
             return _suspecting(piece.box, dict.fromkeys(names, 0))
         piece.step = f"split {name} {cut}"
-        for part in (Interval(side.lower, cut), Interval(cut, side.upper)):
-            piece.halves += (replace(half, box={**piece.box, name: part}),)
+        for end, part in ((-1, Interval(side.lower, cut)), (1, Interval(cut, side.upper))):
+            is_rough = not found or end == trouble
+            piece.halves += (_Piece({**piece.box, name: part}, accuracy, bound, is_rough),)
             heapq.heappush(queue, (priority, next(tickets), piece.halves[-1]))
     return _written(root)
 
@@ -149,7 +148,7 @@ def _lowest_landmark(model: Approximation, variables: int) -> tuple[int, list[in
 
 def _is_sharp(model: Approximation) -> bool:
     """Whether its error is little more than rounding, which no smaller piece would remove."""
-    return model.error.bit_length() < max(30, model.size.bit_length() - model.space.bits // 2)
+    return model.error.bit_length() < max(16, model.size.bit_length() - model.space.bits + 16)
 
 
 def _suspecting(box: Box, place: dict[str, int]) -> Bisection:
@@ -161,15 +160,16 @@ def _suspecting(box: Box, place: dict[str, int]) -> Bisection:
     return Bisection([], [], [simple, simple | found])
 
 
-def _axis(model: Approximation, shares: list[fmpq]) -> int:
+def _axis(model: Approximation, least: int, shares: list[fmpq]) -> int:
     """The variable in which the polynomial bends most. Its error is shared out by width."""
     if len(shares) == 1:
         return 0
     space, scale, widest = model.space, model.size + 1, max(shares)
+    first = space.order if least + 2 * model.error > 0 else 2  # if the error is to blame
     degrees = zip(model.terms, space.degrees, strict=False)
-    sizes = [abs(c) * 4**degree / scale if degree > 1 else 0.0 for c, degree in degrees]
+    sizes = [abs(c) * 4**degree / scale if degree >= first else 0.0 for c, degree in degrees]
     bends = (sum(map(mul, sizes, powers)) for powers in zip(*space.monomials, strict=True))
-    rest = (model.error + 1) / scale * 4
+    rest = (model.error + 1) / scale * 16
     weights = [
         bend + rest * float(share / widest) for bend, share in zip(bends, shares, strict=False)
     ]
@@ -199,5 +199,5 @@ def _cut(side: Interval, trouble: int) -> fmpq:
 
 def _accuracy(least: int, lowest: int, model: Approximation, last: int) -> int:
     """Integrals need be no sharper than a small share of the polynomial's least value."""
-    gap = least if least > 0 else max(lowest, model.error)
+    gap = least if least > 0 else max(lowest, model.error >> 3)
     return max(last, min(model.space.bits - gap.bit_length() + 4, last + 6, model.space.bits))

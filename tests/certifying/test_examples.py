@@ -45,6 +45,8 @@ SLIPS = {
     "rounding-down": ("1/2", "0.501"),
     "pinsker": ("+ 1e-6", "- 1e-12"),
     "on-a-simplex": ("0.15482", "0.154818"),  # 0.1548181...
+    "max-2sat": (">= beta", ">= 1.0001*beta"),  # the least margin is 6.2e-5, at x = y = 0.1625
+    "kinked-gain": ("0.6434", "0.64347"),  # 5/4 - exp(-1/2) = 0.643469...
 }
 
 

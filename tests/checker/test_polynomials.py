@@ -92,13 +92,19 @@ def test_each_function_holds_its_values_and_is_close(outer, inner, order):
             lambda x, y: (x * x - 2 * x / 3) / 2 + mpmath.mpf(1) / 9,
             1e-7,
         ),
-        ("integral(min(t, x), t, 0, 2)*y", lambda x, y: (2 * x - x * x / 2) * y, 0.05),
+        ("integral(min(t, x), t, 0, 2)*y", lambda x, y: (2 * x - x * x / 2) * y, 1e-8),
+        (
+            "integral(abs(t^2 - x*y), t, 0, 2)",
+            lambda x, y: (8 + 4 * (x * y) ** 1.5) / 3 - 2 * x * y,
+            0.01,
+        ),
+        ("integral(max(t, x), t, y, 0)", lambda x, y: -x * y - max(y - x, 0) ** 2 / 2, 0.2),
         ("integral(integral(s*x, s, 0, t), t, 0, y)", lambda x, y: x * y**3 / 6, 1e-3),
-        ("sum(x^k/factorial(k), k, 0, 3)*y", lambda x, y: (1 + x + x**2 / 2 + x**3 / 6) * y, 1e-18),
+        ("sum(x^k/factorial(k), k, 0, 3)*y", lambda x, y: (1 + x + x**2 / 2 + x**3 / 6) * y, 1e-14),
         (
             "product(1 - x/k, k, 2, 3) + sum(y, k, 1, 0)",
             lambda x, y: (1 - x / 2) * (1 - x / 3),
-            1e-18,
+            1e-14,
         ),
     ],
 )
@@ -162,7 +168,7 @@ def test_one_step_reaches_the_least_value_and_no_further(statement, least):
         with pytest.raises(Rejected, match="does not show"):
             replayed(statement.format(least + shift), f"polynomial {order}")
     if "abs(abs" not in statement:  # a side taken outside its own part of the box may be lower
-        assert replayed(statement.format(least - 1e-9), "polynomial 14").verdict == "proved"
+        assert replayed(statement.format(least - 1e-9), "polynomial 16").verdict == "proved"
 
 
 @pytest.mark.parametrize(

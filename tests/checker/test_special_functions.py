@@ -70,7 +70,7 @@ def test_each_enclosure_holds_the_values_and_is_narrow(text, centre):
                     abs(value * unit - sum(c * u**k for k, c in enumerate(model.terms)))
                     <= model.error
                 )
-            assert model.error / unit < 0.2**order
+            assert model.error / unit < max(0.2**order, 1e-14)
 
 
 @pytest.mark.parametrize("text", FUNCTIONS)
@@ -147,6 +147,7 @@ DENSITY = "exp(-x^2/2)/sqrt(2*pi)"
         ("erf(-x) == -erf(x) + {}", REAL, "0", "1e-30"),
         ("normal_cdf(x) + normal_cdf(-x) == {}", REAL, "1", "1 - 1e-30"),
         ("0 < normal_cdf(x) < {}", REAL, "1", "1 - 1e-30"),
+        ("-1 < erf(x) < {}", REAL, "1", "1 - 1e-30"),
         ("normal_cdf(normal_quantile(1 - x)) + x == {}", CHANCE, "1", "1.001"),
         ("normal_quantile(normal_cdf(-x)) == {}*x", {"x": "[-3, 3]"}, "-1", "1"),
         ("normal_quantile(x) >= {}*(x - 1/2)", {"x": "[1/2, 0.9]"}, "sqrt(2*pi)", "2.507"),

@@ -319,7 +319,9 @@ class Algebra(ABC):
             return UNITY - self.normal_cdf(-form)
         if (atom := form.as_atom) is not None and atom.kind == "normal_quantile":
             return cast(Form, atom.argument)
-        return self._atom("normal_cdf", form, node("normal_cdf", self.expression(form)))
+        chance = self._atom("normal_cdf", form, node("normal_cdf", self.expression(form)))
+        self.learn(UNITY - chance, frozenset({1}))
+        return chance
 
     def normal_quantile(self, form: Form) -> Form:
         if not form - _HALF:
