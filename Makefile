@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLDEST := build/oldest
 
-.PHONY: certify simulate formal test test-coq lint certificates
+.PHONY: certify simulate formal test test-coq test-oldest lint certificates
 
 certify: .venv/installed
 	$(BIN)/python -m certify all
@@ -17,6 +18,14 @@ test: .venv/installed-dev
 
 test-coq: .venv/installed-dev
 	$(BIN)/python -m pytest -q -m coq
+
+# The tests in a fresh environment, with each dependency at the floor that pyproject.toml gives it.
+test-oldest:
+	$(PYTHON) -m venv --clear $(OLDEST)
+	grep -oE '"[a-z-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(OLDEST)/floors.txt
+	$(OLDEST)/bin/python -m pip install --quiet -r $(OLDEST)/floors.txt editables
+	$(OLDEST)/bin/python -m pip install --quiet -c $(OLDEST)/floors.txt --no-build-isolation --editable ".[dev]"
+	NUMBA_CACHE_DIR=$(OLDEST)/numba $(OLDEST)/bin/python -m pytest -q -m "not coq" $(TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from readers.rates import rates
 
-from certify.graphs.readers.tables import splitting
+from certify.graphs.readers.rows import split_rows
 from certify.support.errors import InputError
 
 ROWS = "from,to,note\na,b,ok\nc,d,{}\ne,f,ok\ng,h,{}\ni,j,ok\n"
@@ -72,6 +72,6 @@ def test_a_header_that_recurs_past_the_sample(read):
 def test_standard_quoting_splits_as_the_csv_module_does(rows, piece):
     csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(splitting, "_PIECE", piece)
-        blocks = splitting.Splitter(",", "strict", 2).blocks(io.StringIO(text.getvalue()), 1)
-        assert [fields for block in blocks for _, fields in block] == rows
+        patch.setattr("certify.graphs.readers.rows._PIECE", piece)
+        found = split_rows(io.StringIO(text.getvalue()), ",", 1)
+        assert [fields for _, fields in found] == rows

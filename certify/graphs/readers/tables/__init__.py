@@ -3,7 +3,7 @@
 A source makes a `Table` of text cells, `shape.decide_shape` settles from its first rows whether it
 lists records, is a matrix or lists neighbours, and that shape then reads every row.
 
-    sources      text, workbook and columnar, which make a table
+    sources      text, workbook (with sheet_xml), columnar and keyed, which make a table
     records      top, header and sizes for the rows above them; columns for the pair;
                  edge_layout puts these together, and edge_list reads
     matrices     matrix_layout proposes, matrix_evidence judges, matrix reads

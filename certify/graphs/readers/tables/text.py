@@ -9,9 +9,8 @@ from itertools import chain, count, islice
 
 from certify.graphs.readers.collector import Collector
 from certify.graphs.readers.options import SEPARATORS
-from certify.graphs.readers.rows import find_separator
+from certify.graphs.readers.rows import Splitter, find_separator
 from certify.graphs.readers.tables.shape import read_table
-from certify.graphs.readers.tables.splitting import Splitter
 from certify.graphs.readers.tables.table import SAMPLE_ROWS, Comments, Table, is_rule
 from certify.support.errors import InputError
 from certify.support.text import Text
