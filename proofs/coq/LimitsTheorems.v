@@ -1,5 +1,5 @@
 (* Each claim of LimitsStatement.v, and the instances with weights. *)
-From Kiid Require Import Trap WeightedLimits.
+From Kiid Require Import Trap Sparse WeightedLimits.
 
 Lemma listed_limit types rounds (c : Q) :
   well_listed types && (0 <? rounds)
@@ -57,14 +57,31 @@ Proof.
   eexists. split; [|exact H]. apply Nat.lt_le_incl, (many_enough _ _ _ _ _ (S j) hard).
 Qed.
 
+Theorem complete_online : LimitsStatement.Claim.complete_online.
+Proof. exact online_complete. Qed.
+
+Theorem sparse_8076 : LimitsStatement.Claim.sparse_8076.
+Proof.
+  intros size count Hn Hm K Hoff. apply limit_by_online; [apply complete_valid; lra|].
+  eapply Rle_lt_trans; [apply online_sparse|]; lra.
+Qed.
+
 Theorem boosted_ceiling : LimitsStatement.Claim.boosted_ceiling.
 Proof.
-  intros least. assert (exists size : nat, least + 10000000 = size) as [size Hsize].
-  { exists (least + Z.to_nat 10000000)%nat.
-    now rewrite plus_INR, (INR_IZR_INZ (Z.to_nat _)), Z2Nat.id. }
-  assert (large : 10000000 <= size) by (pose proof (pos_INR least); lra).
-  exists (trap size), [0; 1]%nat. split; [rewrite trap_length; apply INR_le; lra|].
-  split; [now apply trap_valid|]. split; [exact (trap_maximum size large)|]. intros r.
-  pose proof (trap_opt size large) as Hopt. pose proof (trap_alg size large r) as Halg.
-  cbn [G M rho trap_graph trap_policy] in *. lra.
+  intros least. destruct (trap_within 0.000001 least) as (H & ? & ? & ? & Hopt & _ & Halg); [lra|].
+  exists H, [0; 1]%nat. do 3 (split; [easy|]). intros r. eapply Rle_lt_trans; [apply Halg|].
+  pose proof inverse_e.
+  assert (exp (- (1)) < 1) by (rewrite <- exp_0 at 2; apply exp_increasing; lra).
+  nra.
+Qed.
+
+Theorem theorem_2_2 : LimitsStatement.Claim.theorem_2_2.
+Proof.
+  intros c least Hc. set (lead := Rmin (c - 1 / 2) (1 / 2)).
+  assert (0 < lead <= 1 / 2 /\ lead <= c - 1 / 2)
+    by (unfold lead, Rmin; destruct (Rle_dec _ _); lra).
+  destruct (trap_within (lead / 3) least) as (Gr & ? & ? & _ & Hopt & Halg & _); [lra|].
+  exists Gr. do 2 (split; [easy|]). unfold E at 1, ALG.
+  rewrite (map_ext _ _ (fun l => f_equal _ (greedy_ignores_matching Gr [0; 1]%nat l 0 []))).
+  eapply Rle_lt_trans; [apply Halg|]. nra.
 Qed.

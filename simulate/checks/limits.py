@@ -37,7 +37,7 @@ def k6_in_11_rounds(lab: Lab) -> Iterator[Check]:
 
 
 def sparse_arrivals(lab: Lab) -> Iterator[Check]:
-    """Greedy is the best policy on a complete graph. Each limit is allowed an error of one edge."""
+    """Greedy attains the bound on a complete graph. Each limit is allowed an error of one edge."""
     setting, size = setting_values("sparse"), SPARSE_VERTICES
     degree = setting["c"]
     graph = load_graph(f"complete:{size}", rounds=math.floor(degree * size / 2))

@@ -34,9 +34,10 @@ def greedy_leaves(size, rounds):
 
 
 @pytest.mark.parametrize(("size", "rounds"), [(4, 3), (5, 8), (6, 11)])
-def test_accepting_is_always_best_on_a_complete_graph(size, rounds):
+def test_the_bound_on_a_complete_graph_is_above_the_best_value(size, rounds):
     best = certify.exact(certify.load_graph(f"complete:{size}", rounds=rounds)).online
     assert float(best) == pytest.approx(greedy_leaves(size, rounds) @ np.arange(size, -1, -1) / 2)
+    assert 2 * best <= size + 3 - 1 / (1 / (size + 3) + 2 * rounds / (size * (size - 1)))
 
 
 @pytest.mark.parametrize("size", [5, 50, 2000])

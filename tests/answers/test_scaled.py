@@ -3,7 +3,6 @@
 import math
 from itertools import permutations
 
-import mpmath
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -22,11 +21,14 @@ def most_x(loads):
     return np.minimum(np.minimum(1, loads), (loads + L - 1 - math.log(L)) / L)
 
 
-def test_k_is_the_triple_integral():
-    def inner(t):
-        return mpmath.quad(lambda sigma: (t - sigma) * mpmath.exp(-2 * L * (t + sigma)), [0, t])
-
-    assert float(mpmath.quad(inner, [0, 1])) == pytest.approx(K)
+@pytest.mark.parametrize("m", [7, 30, 10_000])
+def test_k_is_the_least_that_the_recursions_give(m):
+    earned = free = blocked = 0
+    for k in range(m):
+        earned += free / m
+        free = (1 - 2 * L / m) * free + blocked / m
+        blocked = (1 - 2 * L / m) * blocked + (1 - 4 * L / m) ** k / m
+    assert K <= earned <= K * (1 + 2 / m)
 
 
 def test_the_bound_for_one_pair_holds_before_y_is_taken_out():
