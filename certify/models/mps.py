@@ -310,6 +310,8 @@ class _Reader:
 
     def _finished(self) -> Model:
         model = self.model
+        if not self.seen:
+            raise InputError("it is empty")
         if "ENDATA" not in self.seen:
             self._fail("the file ends without ENDATA, so it may be cut short", self.line + 1)
         if model.rows.get(self.objective) != LOSS:
