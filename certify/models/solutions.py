@@ -43,7 +43,11 @@ def read_solution(path: Path) -> Solution:
     with text_of_file(path) as text:
         if text.head.lstrip().startswith("{"):
             return _gurobi_json("".join(text.blocks()))
-        lines = ((n, " ".join(line.split())) for n, line in enumerate(text.lines(), 1) if not line.isspace())
+        lines = (
+            (n, " ".join(line.split()))
+            for n, line in enumerate(text.lines(), 1)
+            if not line.isspace()
+        )
         start = list(islice(lines, 1))
         readers = {"Model status": _highs_raw, "Columns": _highs_pretty}
         return readers.get(start[0][1] if start else "", _gurobi)(chain(start, lines))

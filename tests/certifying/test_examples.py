@@ -20,6 +20,7 @@ NEAR_MISS_SECONDS = 3  # running out of time passes too, so this may be short
 
 # The thin margin runs along the diagonal, so a short stretch of it asks the same of the prover.
 CHEAPER = {"pinsker": {"for_all": {"p": ["0.3", "0.4"], "q": ["0.3", "0.4"]}}}
+IN_FULL = {"model-file": {"program": {"P": {"file": str(PATH.with_suffix(".mps"))}}}}
 
 BRACKET = re.compile(r"([\d.]+) < (.+) < ([\d.]+)")
 
@@ -32,6 +33,7 @@ SLIPS = {
     "all-miss": ("1/2", "0.4927"),  # 0.4927027...
     "best-of-two": (">=", ">"),  # equal at k = 1 and k = 2
     "adwords-program": ("^k", "^k + 1e-30"),
+    "model-file": ("11/24", "11/24 + 1e-30"),
     "chord": ("1/e", "1/e + 1e-30"),
     "ranking": ("1/e", "1/e + 1e-30"),
     "logarithm-of-a-square": ("ln(4)", "ln(4 + 1e-30)"),
@@ -61,7 +63,7 @@ def near_misses(name):
 
 
 def decided_example(name, seconds, **changes):
-    keys = EXAMPLES[name] | CHEAPER.get(name, {}) | changes
+    keys = EXAMPLES[name] | (CHEAPER | IN_FULL).get(name, {}) | changes
     return decided(seconds=seconds, **{key: keys[key] for key in keys if key != "id"})
 
 

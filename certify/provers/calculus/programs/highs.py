@@ -12,6 +12,7 @@ from certify.provers.calculus.programs.floats import Floats, Mask, Matrix
 from certify.support.interrupts import interruptible
 
 OPTIONS = {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e19}
+OPTIONS["threads"] = 1  # idle ones would spin, at the cost of the claim's time
 DENSE = 40  # entries for each row and column, from which presolving costs more than it saves
 LARGE = 20_000  # entries, from which the interior point method is tried first
 DEVEX = 1  # the default pricing spends a solve on each row before it starts from a given basis
