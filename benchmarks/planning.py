@@ -1,4 +1,4 @@
-"""CPU seconds to plan thinned and weighted-boosted, M* included: python -m benchmarks.planning."""
+"""CPU seconds to plan our policies, M* included: python -m benchmarks.planning."""
 
 import argparse
 from collections.abc import Iterator
@@ -13,6 +13,9 @@ from benchmarks.timing import best_seconds
 from certify.graphs import TypeGraph, explicit, load_graph
 from simulate.policies.built_in import Tuning, fit
 from simulate.policies.graph_facts import Structure
+
+# All but the first have weights, and the last has rates that are not whole.
+COLUMNS = ("thinned", "boosted", "with ties", "paired", "with ties", "scaled")
 
 
 def graphs(pairs: int) -> Iterator[tuple[str, TypeGraph]]:
@@ -32,13 +35,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pairs", type=int, default=10**5)
     random = np.random.default_rng(0)
-    print(f"{'graph':14}{'pairs':>10}{'thinned':>10}{'weighted-boosted':>18}{'with ties':>11}")
+    print(f"{'graph':14}{'pairs':>10}" + "".join(f"{title:>10}" for title in COLUMNS))
     for name, graph in graphs(parser.parse_args().pairs):
         smooth, tied = random.lognormal(size=graph.types), random.integers(1, 4, graph.types) * 1.0
         runs = [("thinned", graph)]
-        runs += [("weighted-boosted", replace(graph, weights=w)) for w in (smooth, tied)]
+        for policy in ("weighted-boosted", "weighted-paired"):
+            runs += [(policy, replace(graph, weights=weights)) for weights in (smooth, tied)]
+        fractional = replace(graph, weights=smooth, units=random.integers(1, 1000, graph.types))
+        runs += [("weighted-scaled", fractional)]
         seconds = [best_seconds(partial(plan, *run), repeats=2) for run in runs]
-        print(f"{name:14}{graph.pairs:10,}{seconds[0]:10.2f}{seconds[1]:18.2f}{seconds[2]:11.2f}")
+        print(f"{name:14}{graph.pairs:10,}" + "".join(f"{time:10.2f}" for time in seconds))
 
 
 if __name__ == "__main__":

@@ -46,6 +46,20 @@ Section Counting.
     sum set x <= 1 - exp (- length set).
   Proof. apply (proj2 x_feasible u), filter_in_sublists. Qed.
 
+  Lemma x_le_pair f e : In f (edges G) -> In e (edges G) -> f <> e -> meet G f e = true ->
+    x f + x e <= 1 - exp (- (1 + 1)).
+  Proof.
+    intros Hf He Hdistinct (u & Hfu & Heu)%meet_at.
+    assert (Hpair : forall y, sum (filter (fun r => member r [f; e])
+      (filter (fun r => touches G r u) (edges G))) y = y f + y e).
+    { intros y. rewrite sum_filter, sum_members; [unfold sum; simpl; lra|..].
+      - repeat constructor; simpl; intuition.
+      - apply NoDup_filter, edges_NoDup.
+      - intros r [<-|[<-|[]]]; now apply filter_In. }
+    pose proof (x_at_vertex u (fun r => member r [f; e])) as H. cbv zeta in H.
+    rewrite <- (Rmult_1_r (length _)), <- sum_const, !Hpair in H. lra.
+  Qed.
+
   Lemma x_le_single e : In e (edges G) -> x e <= 1 - / exp 1.
   Proof.
     intros He. rewrite <- exp_Ropp.

@@ -115,15 +115,7 @@ Section Layers.
   Lemma two_edges_that_meet f e : In f (edges G) -> In e (edges G) -> f <> e -> meet G f e = true ->
     x f - gamma <= g - x e.
   Proof.
-    intros Hf He Hdistinct (u & Hfu & Heu)%meet_at.
-    assert (Hpair : forall y, sum (filter (fun r => member r [f; e])
-      (filter (fun r => touches G r u) (edges G))) y = y f + y e).
-    { intros y. rewrite sum_filter, sum_members; [unfold sum; simpl; lra|..].
-      - repeat constructor; simpl; intuition.
-      - apply NoDup_filter, edges_NoDup.
-      - intros r [<-|[<-|[]]]; now apply filter_In. }
-    pose proof (x_at_vertex x x_feasible u (fun r => member r [f; e])) as H. cbv zeta in H.
-    rewrite <- (Rmult_1_r (length _)), <- sum_const, !Hpair in H.
+    intros Hf He Hdistinct Hmeet. pose proof (x_le_pair x x_feasible f e Hf He Hdistinct Hmeet).
     unfold g, gamma. rewrite <- exp_Ropp. lra.
   Qed.
 

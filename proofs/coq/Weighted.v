@@ -1,6 +1,13 @@
 (* Weighted-boosted, steps 1 and 4: each edge of the layers earns its score, and the ratio. *)
 From Kiid Require Export Layers NaturalLP.
 
+Lemma mean_weighted_OPT_expect {graph : Graph} w :
+  mean_weighted_OPT G w = expect m (fun h => sum (weighted_optimum G w (rev h)) w).
+Proof.
+  unfold mean_weighted_OPT, Rdiv. rewrite expect_as_sum, Rmult_comm. f_equal.
+  apply sum_ext. intros. now rewrite rev_involutive, weighted_optimum_value.
+Qed.
+
 Section Weighted.
   Context `{policy : Policy}.
   Hypothesis rho_value : Q2R rho = 0.53.
@@ -126,10 +133,7 @@ Section Weighted.
   Proof.
     eapply Rle_trans; [|apply (value_ge_earned w offer) with (risk := beside); try easy; try lra].
     2: now apply beside_bound.
-    fold earned W. set (opt := expect m (fun h => sum (best (rev h)) w)).
-    replace (mean_weighted_OPT G w) with opt.
-    2: { unfold opt, mean_weighted_OPT, Rdiv. rewrite expect_as_sum, Rmult_comm. f_equal.
-         apply sum_ext. intros. rewrite rev_involutive. apply weighted_optimum_value. }
+    rewrite mean_weighted_OPT_expect. fold earned W best. set (opt := expect m _).
     assert (Hopt : 0 <= opt <= W).
     { split; [apply expect_nonneg; intros; now apply sum_nonneg|apply best_is_bounded, plan]. }
     pose proof basic_numbers. pose proof inv_m_bounds.

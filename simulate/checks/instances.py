@@ -27,6 +27,14 @@ def hard_instance(claim: str) -> list[tuple[int, int, Fraction, Fraction]]:
     return [(u, v, units * unit, Fraction(weight)) for u, v, units, weight in edges]
 
 
+def light_or_rare(vertices: int) -> TypeGraph:
+    """A complete graph whose pairs have weight 1 at rate 1/2, and weight 100 at rate 1/20."""
+    tails, heads = np.repeat(np.triu_indices(vertices, 1), 2, axis=1)
+    units, weights = (np.resize(kinds, len(tails)) for kinds in ([10, 1], [1, 100]))
+    names = [str(vertex) for vertex in range(vertices)]
+    return TypeGraph.build(names, tails, heads, units, denominator=20, weights=weights)
+
+
 def with_edge_weights(name: str) -> TypeGraph:
     graph = explicit(load_graph(name))
     return replace(graph, weights=_squares(graph.types))

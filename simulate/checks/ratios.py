@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 import certify
 from certify.graphs import explicit, load_graph
 from certify.results.paper import THEOREMS, evaluate, stated_bound
-from simulate.checks.instances import trap, with_edge_weights, with_vertex_weights
+from simulate.checks.instances import light_or_rare, trap, with_edge_weights, with_vertex_weights
 from simulate.checks.measurement import Check, Lab, suggested_share, widened
 from simulate.policies.built_in import Tuning
 
@@ -110,12 +111,14 @@ def weighted_ratio(lab: Lab) -> Iterator[Check]:
 
 
 def weighted_boosted_ratio(lab: Lab) -> Iterator[Check]:
-    graphs = {
-        "complete:16, on vertices": with_vertex_weights("complete:16"),
-        "bipartite:4,40, on vertices": with_vertex_weights("bipartite:4,40"),
-        "bipartite:8,8, on edges": with_edge_weights("bipartite:8,8"),
-    }
+    graphs = _weighted_graphs()
     yield from _reaches(lab, "weighted-boosted", "weighted.ratio", graphs, "weighted-boosted")
+
+
+def paired_ratio(lab: Lab) -> Iterator[Check]:
+    yield from _reaches(
+        lab, "weighted-paired", "paired.ratio", _weighted_graphs(), "weighted-paired"
+    )
 
 
 def scaled_ratio(lab: Lab) -> Iterator[Check]:
@@ -126,6 +129,17 @@ def scaled_ratio(lab: Lab) -> Iterator[Check]:
     ):
         ratio = lab.measure(graph, policy, TRIALS).ratio()
         yield Check(policy, "scaled.ratio", label, f"{policy}/OPT", ratio, ">=", bound)
+
+
+def weighted_scaled_ratio(lab: Lab) -> Iterator[Check]:
+    """Greedy fails on the first graph, and any one matching on both."""
+    claim, policy = "weighted-scaled.ratio", "weighted-scaled"
+    for label, graph in (
+        ("complete:16, light or rare", light_or_rare(16)),
+        ("complete:40, on edges, 60 rounds", replace(with_edge_weights("complete:40"), rounds=60)),
+    ):
+        ratio = lab.measure(graph, policy, TRIALS // 4).ratio()
+        yield Check(policy, claim, label, f"{policy}/OPT", ratio, ">=", float(stated_bound(claim)))
 
 
 def finite_lp(lab: Lab) -> Iterator[Check]:
@@ -153,6 +167,14 @@ def _reaches(
 
 def _hard_graphs() -> dict[str, object]:
     return _graphs([GENERAL[0], *PERFECT[2:4]]) | {"trap": trap(10)}
+
+
+def _weighted_graphs() -> dict[str, object]:
+    return {
+        "complete:16, on vertices": with_vertex_weights("complete:16"),
+        "bipartite:4,40, on vertices": with_vertex_weights("bipartite:4,40"),
+        "bipartite:8,8, on edges": with_edge_weights("bipartite:8,8"),
+    }
 
 
 def _graphs(named: list[tuple[str, int]]) -> dict[str, object]:

@@ -12,7 +12,7 @@ from certify.support.errors import InputError
 
 POLICY_NAMES = (
     "greedy, suggested, boosted, thinned, fractional, scaled-fractional, weighted, "
-    "weighted-boosted, b-suggested, optimal, priced"
+    "weighted-boosted, weighted-paired, weighted-scaled, b-suggested, optimal, priced"
 )
 
 

@@ -21,6 +21,8 @@ from simulate.matching.b_matching import maximum_b_matching
 from simulate.policies.graph_facts import Structure
 from simulate.policies.layers import layered_schedule
 from simulate.policies.mean_field import priced_schedule
+from simulate.policies.pairing import paired_schedule
+from simulate.policies.prices import price_schedule
 from simulate.policies.rules import (
     Callback,
     Rule,
@@ -129,6 +131,14 @@ def weighted_boosted(structure: Structure, tuning: Tuning) -> Schedule:
     return layered_schedule(structure, tuning.rho_or_that_of("weighted"))
 
 
+def weighted_paired(structure: Structure, tuning: Tuning) -> Schedule:
+    return paired_schedule(structure)
+
+
+def weighted_scaled(structure: Structure, tuning: Tuning) -> Schedule:
+    return price_schedule(structure.graph)
+
+
 def b_suggested(structure: Structure, tuning: Tuning) -> Schedule:
     with progress("finding a maximum b-matching"):
         return _only(structure.graph, interruptible(maximum_b_matching, structure.graph, tuning.b))
@@ -155,6 +165,8 @@ POLICIES: dict[str, Callable[[Structure, Tuning], Schedule | ValueTable]] = {
     "scaled-fractional": scaled_fractional,
     "weighted": weighted,
     "weighted-boosted": weighted_boosted,
+    "weighted-paired": weighted_paired,
+    "weighted-scaled": weighted_scaled,
     "b-suggested": b_suggested,
     "optimal": optimal,
     "priced": priced,

@@ -21,7 +21,9 @@ def guarantee(
     policy: str, graph: Info, switch: Switch | None, tuning: Tuning | None = None
 ) -> Guarantee | None:
     """None where nothing is proved, or where the graph does not meet the proof's assumptions."""
-    if graph.weighted and policy not in ("weighted", "weighted-boosted"):
+    if policy == "weighted-scaled":  # it needs no whole rates, and tosses no coin
+        return _from_claim("weighted-scaled.ratio", True)
+    if graph.weighted and policy not in ("weighted", "weighted-boosted", "weighted-paired"):
         return None
     if policy == "greedy":
         return Guarantee(1 / 2, "", False)
@@ -35,6 +37,8 @@ def guarantee(
         return None
     if policy in ("suggested", "weighted"):
         return _from_claim("theorem-2.3", False)
+    if policy == "weighted-paired":
+        return _from_claim("paired.ratio", True)
     if policy == "boosted" and switch:
         if switch.claim:
             return _from_claim(switch.claim, True)

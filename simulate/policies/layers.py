@@ -11,7 +11,7 @@ from certify.results.paper import evaluate
 from certify.support.progress import tracked
 from simulate.matching.weighted import heaviest_matching
 from simulate.policies.graph_facts import Structure
-from simulate.policies.rules import Schedule, first_phase, share_of_copies, weights_of
+from simulate.policies.rules import Schedule, first_phase, scaled_weights, share_of_copies
 
 LAYERS = 2  # the proof's constants are for two
 
@@ -55,7 +55,7 @@ def _constant(name: str, rho: Fraction) -> float:
 def _weights_and_rivals(structure: Structure) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Each type's weight, and that of M* at one end plus that at the other, scaled to about 1."""
     graph, suggested = structure.graph, structure.in_heaviest_matching
-    weights = np.ldexp(weights_of(graph), -np.frexp(weights_of(graph).max())[1])
+    weights = scaled_weights(graph)
     held = np.zeros(graph.vertices)
     held[graph.tails[suggested]] = held[graph.heads[suggested]] = weights[suggested]
     return weights, held[graph.tails] + held[graph.heads]

@@ -85,6 +85,11 @@ def weights_of(graph: TypeGraph) -> NDArray[np.float64]:
     return np.broadcast_to(1.0, graph.types) if graph.weights is None else graph.weights
 
 
+def scaled_weights(graph: TypeGraph) -> NDArray[np.float64]:
+    """The weights times a power of two that brings the largest near 1, so that no sum overflows."""
+    return np.ldexp(weights_of(graph), -np.frexp(weights_of(graph).max())[1])
+
+
 def first_phase(rho: Fraction, rounds: int) -> int:
     return math.floor(rho * rounds)
 

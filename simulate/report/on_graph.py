@@ -32,6 +32,8 @@ MEANINGS = {
     "priced": "Accepts a pair once it is worth more than keeping both ends free.",
     "weighted": "Accepts only the pairs of one maximum-weight matching of the graph.",
     "weighted-boosted": "Starts as weighted, and accepts more pairs late in the run.",
+    "weighted-paired": "Accepts only the pairs of two heavy matchings that share little.",
+    "weighted-scaled": "Accepts a pair once it pays the falling prices of both its ends.",
     "optimal": "The best that any online policy can do.",
     "OPT": "The best matching in hindsight. A ratio is a policy's mean over OPT's mean.",
 }

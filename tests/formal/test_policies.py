@@ -1,8 +1,9 @@
-"""The Coq definitions of thinned and weighted-boosted, against the plans that Python makes.
+"""The Coq definitions of our policies, against the plans that Python makes.
 
 These definitions use real numbers, so Coq confirms each of Python's values to six decimals.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -12,19 +13,23 @@ import pytest
 
 import certify
 from certify.formal.compiler import RejectedError
+from certify.graphs import TypeGraph
 from certify.results.paper import evaluate
 from simulate.engines.arrivals import MARKS
 from simulate.engines.stepwise import Trial
 from simulate.policies.built_in import Tuning, fit
 from simulate.policies.graph_facts import Structure
 from simulate.policies.layers import layer_copies
-from simulate.policies.rules import LATE, Schedule
+from simulate.policies.pairing import good_pair
+from simulate.policies.rules import LATE, OPENS, Schedule
 from simulate.policies.thinning import best_offers
 
-HEADER = """From Coq Require Import Lra. From Kiid Require Import PoliciesStatement.
-Ltac evaluate := cbv -[Rplus Rminus Rmult Rdiv Ropp Rinv IZR exp ln Rle Rlt_dec Rmax Q2R].
+HEADER = """From Coq Require Import Lra. From Kiid Require Import PairedStatement AnyRatesStatement.
+Ltac evaluate := cbv -[Rplus Rminus Rmult Rdiv Ropp Rinv IZR exp ln Rle Rle_dec Rlt_dec Rmax Q2R].
 """
-BY_ALGEBRA = "Ltac confirm := evaluate; unfold Rmax; repeat destruct (Rle_dec _ _); lra.\n"
+BY_ALGEBRA = (
+    "Ltac confirm := evaluate; unfold Rmax, Q2R; simpl; repeat destruct (Rle_dec _ _); lra.\n"
+)
 BY_INTERVALS = """From Interval Require Import Tactic.
 Ltac confirm := evaluate; try (destruct (Rlt_dec _ _) as [H|H];
   [try (apply Rlt_not_le in H; destruct H; apply Rminus_le; interval)
@@ -34,7 +39,9 @@ Ltac confirm := evaluate; try (destruct (Rlt_dec _ _) as [H|H];
 
 @pytest.fixture(scope="module")
 def confirm(workshop, compile_shipped):
-    compile_shipped("PoliciesStatement.v")
+    compile_shipped(
+        *(f"{name}Statement.v" for name in ("Policies", "Paired", "Online", "AnyRates"))
+    )
 
     def check(tactic, definitions, values):
         lines = [f"Definition {name} := {term}." for name, term in definitions.items()]
@@ -105,6 +112,41 @@ def test_weighted_boosted_opens_each_edge_in_the_same_round(confirm):
         "w": coq_function(graph.weights),
     }
     confirm(BY_INTERVALS, definitions, values)
+
+
+def test_weighted_paired_has_the_same_offers(confirm):
+    structure = structure_of([(0, 1), (1, 2), (2, 3), (3, 4), (5, 6), (7, 8), (8, 9), (7, 9)])
+    graph, (one, other) = structure.graph, good_pair(structure)
+    offers = fit("weighted-paired", structure, Tuning())[:, LATE] / MARKS
+    assert set(offers.round(6)) == {0, 0.8, 1}
+    confirm(
+        BY_ALGEBRA,
+        {"G": coq_graph(graph, range(graph.types)), "M": coq_edges(one), "N": coq_edges(other)},
+        {f"paired_offer G M N {edge}": offer for edge, offer in enumerate(offers)}
+        | {"pair_score (fun _ => 1) M N": 6 * 0.353 + 0.632},
+    )
+
+
+def test_weighted_scaled_opens_each_edge_in_the_same_round(confirm):
+    graph = TypeGraph.build("abc", [0, 1], [1, 2], [3, 1], weights=[1, 3.5])
+    graph = replace(graph, rounds=3)
+    rule = fit("weighted-scaled", Structure(graph), Tuning())
+    prices, values = np.zeros((3, 3)), {}
+    for to_come in range(3):
+        margins = np.maximum(0, graph.weights - prices[to_come, :2] - prices[to_come, 1:])
+        prices[to_come + 1 :] += np.convolve(margins * [3 / 4, 1 / 4], [1, 1])
+        values |= {f"due K price {to_come} {u}": prices[to_come, u] for u in range(3)}
+        for edge in range(2):
+            trial, past = Trial(graph, rule), f"(repeat (0%nat, false) {2 - to_come})"
+            trial.rounds_played = 2 - to_come
+            values[f"weighted_scaled K price {past} {edge}"] = trial.offer(edge, 0)
+    assert 0 < rule[0, OPENS] < 3
+    rows = "; ".join(coq_function(row) for row in prices)
+    definitions = {
+        "K": "listed [(0%nat, 1%nat, 3%Z, 1%Q); (1%nat, 2%nat, 1%Z, 3.5%Q)] 3",
+        "price": f"fun j => nth j [{rows}] (fun _ => 0)",
+    }
+    confirm(BY_ALGEBRA, definitions, values)
 
 
 def test_the_expected_weight_is_the_mean_over_all_arrivals_and_coins(confirm):

@@ -94,7 +94,12 @@ FAULTS = [
         policy("weighted-boosted", policies.weighted),
         "weighted-boosted",
     ),
+    (ratios.paired_ratio, policy("weighted-paired", policies.weighted), "weighted-paired"),
     (ratios.scaled_ratio, policy("scaled-fractional", policies.suggested), "scaled-fractional"),
+    *(
+        (ratios.weighted_scaled_ratio, policy("weighted-scaled", weaker), "weighted-scaled")
+        for weaker in (policies.greedy, policies.weighted)
+    ),
     (limits.boosted_ceiling, policy("boosted", policies.suggested), "ceiling"),
     (limits.k6_in_11_rounds, policy("optimal", policies.suggested), "k6"),
     (limits.sparse_arrivals, policy("greedy", lambda *_: Schedule(accept=0.8)), "sparse-online"),

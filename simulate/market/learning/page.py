@@ -27,6 +27,8 @@ MEANINGS = {
     "boosted": "the paper's: suggested, then greedy",
     "weighted": "the paper's: keeps to a heaviest matching",
     "weighted-boosted": "weighted, then also other pairs",
+    "weighted-paired": "only the pairs of two heavy matchings",
+    "weighted-scaled": "pairs that pay the falling prices of both ends",
 }
 
 
