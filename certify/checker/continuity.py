@@ -21,6 +21,7 @@ from certify.checker.expression import (
     ONE,
     ZERO,
     Expr,
+    new_labels,
     node,
     provided,
     substitute,
@@ -134,8 +135,7 @@ def beside(expr: Expr, name: str) -> Expr:
 def _around(expr: Expr, names: list[str], is_one_sided: bool, reaches: Mapping[str, Reach]) -> Expr:
     if not names:
         return ZERO
-    # Whatever `expr` holds is smaller, so these labels are new.
-    labels = {name: variable(f"~{expr.size}.{index}") for index, name in enumerate(names)}
+    bound = new_labels(len(names), [expr])
+    labels = dict(zip(names, map(variable, bound), strict=True))
     leaf = Neighbourhood(is_one_sided, tuple(reaches.get(name, (None, None)) for name in names))
-    bound = tuple(label.leaf for label in labels.values())
     return node("around", substitute(expr, labels), *map(variable, names), leaf=leaf, bound=bound)

@@ -32,6 +32,10 @@ from certify.checker.functions import NORMAL, partial_derivatives
 from certify.checker.guards import Rejected, require
 from certify.checker.recurrence import unrolled
 
+# Each of these is defined on an open set.
+_OPEN = {"variable", "+", "-", "*", "/", "exp", "log", "sin", "cos", "atan", "abs", "min", "max"}
+_OPEN |= {"provided", "floor", "normal_cdf", "normal_quantile"}
+
 
 def diff(expr: Expr, variable: str) -> Expr:
     return _Differentiation(variable, is_weak=False).of(expr)
@@ -59,6 +63,7 @@ def worked_out(expr: Expr, ranging: Container[str] = ()) -> Expr:
             (function, point), (name,) = new[part].args, part.bound
             value = diff(function, name)
             is_ranging = point.op == "variable" and point.leaf in ranging
+            is_ranging = is_ranging and point.leaf not in function.variables  # one function for all
             if (not is_ranging or part in inside_others) and _may_end_at_a_point(function, name):
                 value = provided(beside(function, name), value)
             new[part] = limited(substitute(value, {name: point}))
@@ -71,26 +76,40 @@ def _is_lazy(expr: Expr) -> bool:
 
 
 def _may_end_at_a_point(expr: Expr, name: str) -> bool:
-    """False if its derivative is defined only at inner points of its domain."""
+    """False only if its derivative is sure to be defined at inner points of its domain alone."""
 
-    def is_whole(exponent: Expr) -> bool:
-        number = exponent.args[1] if exponent.op == "-" and exponent.args[0] is ZERO else exponent
-        return number.op == "constant" and number.leaf.is_exact and number.leaf.lower.q == 1
+    def has_an_open_domain(part: Expr) -> bool:
+        if part.op == "^" and part.variables:
+            exponent = part.args[1]
+            is_negative = exponent.op == "-" and exponent.args[0] is ZERO
+            size = exponent.args[1] if is_negative else exponent
+            is_whole = size.op == "constant" and size.leaf.is_exact and size.leaf.lower.q == 1
+            base = part.args[0]
+            return is_whole or base.op == "exp" or (base.op == "constant" and base.leaf.lower > 0)
+        return part.op in _OPEN or not part.variables
 
-    def needs_a_positive_base(power: Expr) -> bool:
-        exponent = power.args[1]
-        return name in exponent.variables or (exponent.op == "constant" and exponent.leaf.upper < 1)
+    def differentiated(part: Expr) -> tuple[Expr, ...]:
+        if name not in part.variables:
+            return ()
+        return part.args[1:] if part.op == "provided" or part.bound else part.args
 
-    def has_a_closed_domain(part: Expr, is_inside: bool) -> bool:
-        if part.op == "^" and part.args[0].variables and not is_whole(part.args[1]):
-            return is_inside or not needs_a_positive_base(part)
-        return part.op == "solution"
-
-    varying = [part for part in expr.parts if name in part.variables]
-    inside = (inner for part in filter(_is_lazy, varying) for inner in walk(part))
-    return any(has_a_closed_domain(part, False) for part in varying) or any(
-        has_a_closed_domain(part, True) for part in inside
-    )
+    for part in walk(expr, differentiated):
+        if name not in part.variables or has_an_open_domain(part):
+            others = part.args[:1] if part.op == "provided" else ()
+        elif part.op == "^":  # its derivative may need a positive base
+            exponent = part.args[1]
+            is_root = exponent.op == "constant" and exponent.leaf.upper < 1
+            if not is_root and name not in exponent.variables:
+                return True
+            others = ()
+        elif part.op in ("integral", "sum", "product"):  # Leibniz's rule has a compact path
+            others = part.args[:1]
+        else:
+            return True
+        is_free = name in part.variables
+        if is_free and not all(has_an_open_domain(p) for other in others for p in walk(other)):
+            return True
+    return False
 
 
 @dataclass(frozen=True)

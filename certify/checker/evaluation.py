@@ -68,6 +68,7 @@ def replaced(expr: Expr, old: Expr, value: Expr) -> Expr:
 def evaluate(expr: Expr, point: Point, lift: Callable[[Interval], Any] | None = None) -> Any:
     """The value of a folded expression. If it is a plain Interval, `lift` may convert it."""
     check_time()
+    require(expr.op != "entries", "a row of a table is no number")
     values: dict[Expr, Any] = {}
     for part in expr.parts:
         op = part.op

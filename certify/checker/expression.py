@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 from weakref import WeakValueDictionary
@@ -139,16 +139,20 @@ def with_origin(part: Expr) -> tuple[Expr, ...]:
 
 
 def substitute(expr: Expr, values: Mapping[str, Expr]) -> Expr:
-    """Replace free variables, all at once."""
+    """Replace free variables, all at once. A node that would capture one gets new labels."""
     new: dict[Expr, Expr] = {}
     for part in walk(expr, lambda p: () if p.bound or p.variables.isdisjoint(values) else p.args):
         if part.variables.isdisjoint(values):
             new[part] = part
         elif part.bound:
             free = {name: values[name] for name in values if name in part.variables}
-            is_safe = all(value.variables.isdisjoint(part.bound) for value in free.values())
-            require(is_safe, "a substitution would capture a variable")
-            new[part] = part.with_args(substitute(arg, free) for arg in part.args)
+            bound = part.bound
+            if not all(value.variables.isdisjoint(bound) for value in free.values()):
+                require(bound[0].startswith("#"), "a substitution would capture a variable")
+                bound = new_labels(len(bound), [*part.args, *free.values()])
+                free |= dict(zip(part.bound, map(variable, bound), strict=True))
+            args = (substitute(arg, free) for arg in part.args)
+            new[part] = node(part.op, *args, leaf=part.leaf, bound=bound)
         else:
             is_variable = part.op == "variable"
             new[part] = (
@@ -159,11 +163,23 @@ def substitute(expr: Expr, values: Mapping[str, Expr]) -> Expr:
     return new[expr]
 
 
+def new_labels(count: int, args: Sequence[Expr]) -> tuple[str, ...]:
+    """For the variables of a node with these arguments, in which none of them is free.
+
+    A later substitution may still put a node inside another that binds the same label. Within the
+    inner one it is then not free, so look for a variable only in parts that have it free.
+    """
+    level = max(arg.height for arg in args)
+    while any(name.startswith(f"#{level}.") for arg in args for name in arg.variables):
+        level += 1
+    return tuple(f"#{level}.{index}" for index in range(count))
+
+
 def binding(op: str, names: Iterable[str], *args: Expr, leaf: object = None) -> Expr:
-    """A node that binds `names`, renamed so that nothing inside or outside it shares them."""
-    height = max(arg.height for arg in args)
-    renamed = {name: variable(f"#{height}.{index}") for index, name in enumerate(names)}
-    bound = tuple(new.leaf for new in renamed.values())
+    """A node that binds `names`, renamed so that trees which differ only in those are equal."""
+    old = list(names)
+    bound = new_labels(len(old), args)
+    renamed = dict(zip(old, map(variable, bound), strict=True))
     return node(op, *(substitute(arg, renamed) for arg in args), leaf=leaf, bound=bound)
 
 

@@ -128,7 +128,7 @@ def _is_costly(part: Expr) -> bool:
 
 
 def _holds_an_open_one(expr: Expr) -> bool:
-    return any(part.op in _REFINED and part.variables for part in expr.parts)
+    return any(part.op in (*_REFINED, "recall") and part.variables for part in expr.parts)
 
 
 def find_witnesses(

@@ -29,6 +29,7 @@ TREES = {
         "(max(1 - B(n + 1, 1), B(n + 1, k + 1)) - B(n + 1, k))",
     }
 }
+PICARD = {"let": {"p(0, t)": "c", "p(n, t)": "c + integral(p(n - 1, s), s, 0, t)"}}
 GAINS = {
     "for_all": {"k": "1..3"},
     "let": {
@@ -44,6 +45,9 @@ GAINS = {
         ("sum(a[i], i, 1, k) + 2*b[k + 1] >= {}", "0.50503484", "0.50503489", GAINS),
         ("a[floor(3*x) + 1] > {}*x", "3", "3.1", STEPS | {"for_all": {"x": "[0, 1)"}}),
         ("integral(a[floor(3*x) + 1], x, 0, 1) > {}", "1.999", "2.001", STEPS),
+        ("limit(a[floor(x) + 1], x, 1/2) == {}", "5", "1", {"let": {"a": [5, 7]}}),
+        ("integral(a[floor(x) + 1]/sqrt(x), x, 0, 1/4) < {}", "5.01", "4.99", {"let": {"a": [5]}}),
+        ("sum(p(3, 1), c, 2, 2) < {}", "5.4", "5.3", PICARD),  # 16/3
         ("m[2, 1] == m[{}][2]", "1", "2", {"let": {"m": [[1, "pi"], ["pi", 3]]}}),
         ("a[1] + a[2] == {}", "1", "x", {"for_all": UNIT, "let": {"a": ["x", "1 - x"]}}),
         ("v(100) > {}", "0.981208440258", "0.981208440259", STOPPING),
@@ -104,6 +108,7 @@ def test_a_claim_is_proved_and_its_false_neighbour_refuted(template, true, false
         ("a[k]", STEPS | {"for_all": {"k": "0..2"}}, "one of 1 to 3"),
         ("a[x + 1]", STEPS | {"for_all": UNIT}, "whole number"),
         ("a[floor(3*x) + 1]", STEPS | {"for_all": UNIT}, "one of 1 to 3"),
+        ("sum(a[k]/k^3, k, 1, inf)", {"let": {"a": [5] * 20}}, "index of a"),
         ("v(1)", {"let": {"v(0)": 1, "v(n)": "v(n) + 1"}}, "does not end"),
         ("v(5/2)", {"let": {"v(0)": 1, "v(n)": "1"}}, "whole number"),
         ("v(2)", {"let": {"v(0)": 1, "v(1)": "1"}}, "no definition fits v(2)"),
@@ -162,6 +167,7 @@ def test_a_misused_form_is_refused(statement, let, complaint):
         ("minimum(y, y, x, 0) < 2", ["each 1 z", "interval", "interval"]),  # an empty range
         ("minimum(y - x, y, 0, 1) >= 0", ["each 1 x", "interval", "algebra"]),  # not a new name
         ("minimum(y + x*floor(1 - y), y, 0, 1/2) >= 0", ["each 1 z", "interval", "algebra"]),
+        ("minimum(floor(y) + x, y, 0, 2) >= 0", ["least 1 z 0", *["algebra"] * 4]),
         ("floor(x) <= 0", ["floor 1", "interval"]),
         ("floor(x) >= x", ["falling x", "algebra", "algebra"]),
         ("floor(x) <= x^2/2", ["rising x", "near x upper 4", "algebra", "algebra"]),
@@ -170,6 +176,14 @@ def test_a_misused_form_is_refused(statement, let, complaint):
 def test_a_forged_step_is_rejected(statement, steps):
     with pytest.raises(Rejected):
         replayed(statement, steps, for_all={"x": ["0", "1"]})
+
+
+def test_no_label_is_captured_or_confused():
+    let = {"v(0)": "x", "v(n)": "integral(v(n - 1), y, 0, 1)"}  # which is x
+    assert decided("diff(v(3), x) < 1/2", let=let, for_all=UNIT).verdict == "refuted"
+    let = {"L(c)": "limit(x - floor(x) + c, x, inf)"}  # which does not exist
+    with pytest.raises(Rejected):
+        replayed("L(sum(y*factorial(k), k, 1, 2)) >= 0", let=let, for_all={"y": ["0", "1"]})
 
 
 def test_a_users_name_hides_a_new_one():

@@ -47,7 +47,7 @@ def test_no_hypothesis_is_shown_at_a_jump(jump, hypothesis):
 
 def test_rising_does_not_cross_a_jump():
     steps = ["rising x", "near x lower 6", "algebra", "interval"]
-    with pytest.raises(Rejected, match="step [23]"):
+    with pytest.raises(Rejected, match=r"step [23]"):
         replayed("1000*x^2 + x >= integral(1/(t + 0^t), t, x, 2*x)", steps, for_all=UNIT)
 
 
@@ -67,6 +67,10 @@ def test_rising_asks_for_no_continuity_outside_the_range():
         "(-x^2)^(3/2)",
         "x^(3/2) + (-x)^(3/2)",
         "integral(t*(-x^2)^(3/2), t, 0, 1)",
+        "first(x, sqrt(-x^2))",
+        "first(x, factorial(x))",
+        "first(x, integral(x/t, t, 1, inf))",
+        "root((z - 1)*(1 - x^2*z), z, 0, inf)",  # it has a second zero unless x = 0
         "u(x)",  # u' = sqrt(u) has no one solution
         "v(x)",  # v' = 0^(t^2)
     ],
@@ -76,7 +80,7 @@ def test_a_formula_for_a_derivative_gives_no_value_where_it_may_be_wrong(functio
     ode = {"u": {"slope": "sqrt(u)", "start": "0"}, "v": {"slope": "0^(t^2)", "start": "0"}}
     for step in ("interval", "algebra"):
         with pytest.raises(Rejected):
-            let = {"D(x)": f"diff({function}, x)"}
+            let = {"D(x)": f"diff({function}, x)", "first(a, b)": "a"}
             replayed(f"{side} > -100", [step], let=let, ode=ode, for_all=ranges, precision=16)
 
 
@@ -96,6 +100,13 @@ def test_a_formula_for_a_derivative_gives_no_value_where_it_may_be_wrong(functio
 def test_what_is_continuous_is_still_proved(statement, ranges):
     let = {"D(z)": "diff(z^(3/2), z)"}
     assert decided(statement, for_all=ranges, let=let).verdict == "proved"
+
+
+@pytest.mark.parametrize("point", ["x", "2*x"])
+def test_a_function_that_moves_with_its_point_gets_no_room_from_it(point):
+    let = {"g(t)": f"diff(t + (t - {point})^(3/2) + ({point} - t)^(3/2), t)"}
+    with pytest.raises(Rejected):
+        replayed(f"g({point}) > 0", ["algebra"], let=let, for_all=UNIT, precision=16)
 
 
 def test_a_closed_form_needs_absolute_convergence():

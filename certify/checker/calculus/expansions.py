@@ -26,7 +26,7 @@ from certify.checker.calculus.scales import (
 )
 from certify.checker.calculus.signs import Domain
 from certify.checker.derivatives import slope
-from certify.checker.evaluation import enclose, fold, replaced
+from certify.checker.evaluation import enclose, entries, fold, replaced
 from certify.checker.expression import Expr, substitute, variable, walk, whole
 from certify.checker.goals import enclose_over, hulls
 from certify.checker.guards import Rejected, Undefined, attempt, check_time, require
@@ -44,34 +44,40 @@ def expand(expr: Expr, name: str, tail: Tail) -> Expansion:
     domain, values = tail.domain, dict[Expr, Expansion]()
 
     def operands(part: Expr) -> tuple[Expr, ...]:
-        if name not in part.variables or part.op == "variable":
-            return ()
-        if part.op in ("sum", "product") and all(
-            name not in end.variables for end in part.args[1:]
-        ):
-            return domain.children(part)
-        if part.op == "table" and all(name not in index.variables for index in part.args[1:]):
-            return domain.children(part)
-        if part.op == "recurrence":
-            return (unrolled(part),)
-        return () if part.bound else part.args
+        return part.args if name in part.variables and part.op in _RULES else ()
 
     for part in walk(expr, operands):
-        args = [values[operand] for operand in operands(part)]
         if name not in part.variables:
             values[part] = Expansion(tail, {FLAT: domain.form(domain.examined(part))})
         elif part.op == "variable":
             values[part] = Expansion(tail, {scale_of(0): UNITY})
-        elif args and (part.bound or part.op in ("provided", "table")):
-            values[part] = args[-1]
-        elif args and part.op in _RULES:
-            values[part] = _RULES[part.op](*args)
+        elif part.op in _RULES:
+            values[part] = _RULES[part.op](*(values[arg] for arg in part.args))
+        elif same := _written_out(part, name, tail):
+            values[part] = expand(same, name, tail)
         elif part.bound and tail.start is not None:
             smooth = attempt(_by_taylor, part, name, tail, tail.start)
             values[part] = smooth or _by_slope(part, name, tail, tail.start)
         else:
             raise Rejected(UNEXPANDED.format(part.title))
     return values[expr]
+
+
+def _written_out(expr: Expr, name: str, tail: Tail) -> Expr | None:
+    """A plainer tree with the same value all along the tail, if there is one."""
+    if expr.op == "recurrence":
+        return unrolled(expr)
+    if expr.op in ("sum", "product") and all(name not in end.variables for end in expr.args[1:]):
+        return tail.domain.meaning(expr)
+    if expr.op != "table":
+        return None
+    row = expr.args[0]
+    for index in expr.args[1:]:
+        fixed = expand(index, name, tail).constant
+        if fixed is None or fixed.rational is None:
+            raise Undefined(f"an index of {expr.leaf} is not shown to stay the same")
+        (row,) = entries(expr, row, fixed.rational, fixed.rational)
+    return row
 
 
 def _by_taylor(expr: Expr, name: str, tail: Tail, start: fmpq) -> Expansion:
@@ -459,6 +465,7 @@ _RULES: dict[str, Callable[..., Expansion]] = {
     "*": Expansion.__mul__,
     "/": Expansion.__truediv__,
     "^": Expansion.raised_to,
+    "provided": lambda condition, value: value,
     "sin": lambda u: u.sin_cos()[0],
     "cos": lambda u: u.sin_cos()[1],
     "sign": lambda u: u.of(u.sign()),

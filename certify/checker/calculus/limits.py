@@ -81,14 +81,17 @@ def _limit_at(expr: Expr, domain: Domain, length: int) -> Form:
 
 
 def _runs_over_whole_numbers(expr: Expr) -> bool:
-    """Whether its variable stands where only a whole number can, and no floor makes it one."""
+    """Whether its variable is in what must be a whole number, and there not inside a floor."""
 
-    def outside_floors(part: Expr) -> tuple[Expr, ...]:
-        return () if part.op == "floor" else part.args
+    (name,) = expr.bound
+
+    def with_it_free(whole: Expr, stop: str = "") -> list[Expr]:
+        parts = walk(whole, lambda p: p.args if name in p.variables and p.op != stop else ())
+        return [part for part in parts if name in part.variables]
 
     needing = ("factorial", "binomial", "sum", "product")  # in their last argument
-    counts = (part.args[-1] for part in walk(expr.args[0]) if part.op in needing)
-    return any(variable(expr.bound[0]) in walk(count, outside_floors) for count in counts)
+    counts = (part.args[-1] for part in with_it_free(expr.args[0]) if part.op in needing)
+    return any(variable(name) in with_it_free(count, "floor") for count in counts)
 
 
 def limit(expr: Expr, name: str, tail: Tail) -> Form:

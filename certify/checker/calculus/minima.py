@@ -140,7 +140,7 @@ def least_step(goal: Goal, words: list[str]) -> list[Goal]:
     target, place = numbered(goal, ("minimum",), words[0]), read(words[2:], tuple(goal.ranges))
     (body, low, high), (name,) = target.args, target.bound
     least = fold(_at(body, name, place), {})
-    widened, other = _anywhere(goal, target, words[1], body)
+    widened, other = _anywhere(goal, target, words[1], continuous(body, target.bound))
     return [
         goal.needing(fold(place - low, {}), False),
         goal.needing(fold(high - place, {}), False),

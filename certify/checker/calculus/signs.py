@@ -196,7 +196,7 @@ class Domain(Algebra):
     def _has_room(self, around: Expr) -> bool:
         """Whether a function is defined all along an interval that its point runs through."""
         function, point = around.args
-        for name in sorted(point.variables):
+        for name in sorted(point.variables - function.variables):
             low, high, is_whole = self.ranges[name]
             if is_whole or (low and high and low.bounds.upper >= high.bounds.lower):
                 continue
