@@ -29,7 +29,6 @@ TREES = {
         "(max(1 - B(n + 1, 1), B(n + 1, k + 1)) - B(n + 1, k))",
     }
 }
-PICARD = {"let": {"p(0, t)": "c", "p(n, t)": "c + integral(p(n - 1, s), s, 0, t)"}}
 GAINS = {
     "for_all": {"k": "1..3"},
     "let": {
@@ -47,7 +46,6 @@ GAINS = {
         ("integral(a[floor(3*x) + 1], x, 0, 1) > {}", "1.999", "2.001", STEPS),
         ("limit(a[floor(x) + 1], x, 1/2) == {}", "5", "1", {"let": {"a": [5, 7]}}),
         ("integral(a[floor(x) + 1]/sqrt(x), x, 0, 1/4) < {}", "5.01", "4.99", {"let": {"a": [5]}}),
-        ("sum(p(3, 1), c, 2, 2) < {}", "5.4", "5.3", PICARD),  # 16/3
         ("m[2, 1] == m[{}][2]", "1", "2", {"let": {"m": [[1, "pi"], ["pi", 3]]}}),
         ("a[1] + a[2] == {}", "1", "x", {"for_all": UNIT, "let": {"a": ["x", "1 - x"]}}),
         ("v(100) > {}", "0.981208440258", "0.981208440259", STOPPING),
@@ -181,6 +179,7 @@ def test_a_forged_step_is_rejected(statement, steps):
 def test_no_label_is_captured_or_confused():
     let = {"v(0)": "x", "v(n)": "integral(v(n - 1), y, 0, 1)"}  # which is x
     assert decided("diff(v(3), x) < 1/2", let=let, for_all=UNIT).verdict == "refuted"
+    assert decided("sum(v(3), x, 5, 5) < 1", let=let).verdict == "refuted"
     let = {"L(c)": "limit(x - floor(x) + c, x, inf)"}  # which does not exist
     with pytest.raises(Rejected):
         replayed("L(sum(y*factorial(k), k, 1, 2)) >= 0", let=let, for_all={"y": ["0", "1"]})
