@@ -13,8 +13,11 @@ from operator import mul
 
 from flint import fmpz, fmpz_mat, fmpz_poly
 
+from certify.checker.taylor import least_by_squares
+
 Monomial = tuple[int, ...]
 MAX_COEFFICIENTS = 256
+MAX_WORK = 2048  # cuts times coefficients
 
 
 def lower_bound(monomials: Sequence[Monomial], terms: list[int], wanted: int, cuts: int) -> int:
@@ -24,6 +27,21 @@ def lower_bound(monomials: Sequence[Monomial], terms: list[int], wanted: int, cu
             return sum(terms[::2]) - abs(sum(terms[1::2]))
         return _least(list(terms), [len(terms)], wanted, cuts)
     polynomial = _on_lowest_face({m: c for m, c in zip(monomials, terms, strict=False) if c})
+    least = _by_coefficients(polynomial, wanted, cuts)
+    if least > wanted or not cuts or not _is_a_valley(polynomial):
+        return least
+    one = (0,) * len(monomials[0])
+    excess = least_by_squares({**polynomial, one: polynomial.get(one, 0) - wanted})
+    return max(least, int(excess.floor()) + wanted)
+
+
+def _is_a_valley(polynomial: dict[Monomial, int]) -> bool:
+    """Whether it curves upward along each of several axes. Then halving may gain too slowly."""
+    squares = sum(c > 0 for m, c in polynomial.items() if sum(m) == 2 == max(m))
+    return squares == sum(size > 1 for size in _sizes(polynomial)) > 1
+
+
+def _by_coefficients(polynomial: dict[Monomial, int], wanted: int, cuts: int) -> int:
     if prod(sizes := _sizes(polynomial)) > MAX_COEFFICIENTS:
         polynomial = _on_lowest_face(_without_powers(polynomial))
         sizes = _sizes(polynomial)
@@ -38,7 +56,7 @@ def lower_bound(monomials: Sequence[Monomial], terms: list[int], wanted: int, cu
 
 def _least(table: list[int | fmpz], sizes: list[int], wanted: int, cuts: int) -> int:
     """`table` has the coefficients for all powers below `sizes`, the first running fastest."""
-    scale = 1
+    scale, cuts = 1, min(cuts, MAX_WORK // len(table))
     for size in sizes:
         matrix, factor = _to_bernstein(size)
         table, scale = _transformed(table, matrix), scale * factor

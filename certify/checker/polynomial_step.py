@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from flint import ctx, fmpq
@@ -93,8 +94,8 @@ class _Context(NamedTuple):
         least = values[expr].least(0, MAX_CUTS)
         if least <= 0 and kinks and cases:
             kink, sides = max(kinks, key=lambda found: values[found[0]].error)
-            earlier = {part: values[part] for part in expr.parts[: expr.parts.index(kink)]}
-            first, second = ({**known, **earlier, kink: side} for side in sides)
+            earlier = dict(takewhile(lambda item: item[0] is not kink, values.items()))
+            first, second = ({**earlier, kink: side} for side in sides)
             if (one := attempt(self.bound, expr, first, cases - 1)) and one.least > 0:
                 other = attempt(self.bound, expr, second, cases - 1)
                 least = min(one.least, other.least) if other else least
@@ -205,10 +206,8 @@ class _Path:
         """Cut it at a kink, or else in the middle, for as long as that helps."""
         if not depth or (whole and whole.value.error <= self.context.tolerance):
             return (whole or self._piece(start, end)).value
-        kinks = (
-            attempt(self._place_of, kink, start, end) for kink in (whole.kinks if whole else ())
-        )
-        kink = next(filter(None, kinks), None)
+        places = (attempt(self._place_of, k, start, end) for k in (whole.kinks if whole else ()))
+        kink = next(filter(None, places), None)
         cut = kink or (start + end).scaled(1, 2).polynomial()
         first, second = attempt(self._piece, start, cut), attempt(self._piece, cut, end)
         if whole and first and second and not kink:

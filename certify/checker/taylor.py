@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
+from operator import mul
 from typing import NamedTuple
 
 from flint import arb, fmpq, fmpz
@@ -55,6 +56,15 @@ def enclose_by_series(expr: Expr, box: Box, order: int) -> Interval:
     return Model(terms, bounds.meet(_range_of(terms) or bounds), Method(order, 0)).without_squares(
         1
     )
+
+
+def least_by_squares(polynomial: dict[tuple[int, ...], int]) -> fmpq:
+    """A lower bound on [-1, 1]^n. The keys are the exponents, and one is the constant's."""
+    units = [*map(_unit, range(len(next(iter(polynomial)))))]
+    terms = {sum(map(mul, powers, units)): arb(c) for powers, c in polynomial.items()}
+    size = fmpq(sum(map(abs, polynomial.values())))
+    model = Model(terms, Interval(-size, size), Method(MAX_ORDER, 0))
+    return model.without_squares(len(units)).lower
 
 
 def first_model(point: Point) -> Model | None:

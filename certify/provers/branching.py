@@ -218,7 +218,7 @@ class Search:
 
     def _sweep(self, branch: Branch) -> Bisection | None:
         """What the quick search makes of the branch. If that is a proof, it is taken."""
-        if not self.sweeps.applies(branch.goal):
+        if not self.sweeps.applies(branch):
             return None
         swept = self.sweeps.of(branch, (waiting for _, _, waiting in self.queue))
         self._spend(0 if self.level else len(swept.steps) // 2)

@@ -18,6 +18,7 @@ from certify.provers.points import Place, simplest_point
 from certify.provers.probes import Probes
 
 FEWEST, FIRST, MOST = 8, 48, 192  # pieces in one sweep
+DEEPEST = 20  # cuts by the general search, past which a box is near a tie
 BATCH = 16  # sweeps that are shared out at once
 
 
@@ -30,7 +31,10 @@ class Sweeps:
         self.suspects: list[Point] = []
         self.ready: dict[int, Bisection] = {}  # by the branch's id
 
-    def applies(self, goal: Goal) -> bool:
+    def applies(self, branch: Branch) -> bool:
+        goal = branch.goal
+        if branch.depth > DEEPEST and not branch.is_piece:
+            return False
         sides = {name: goal.ranges[name] for name in goal.gap.variables}
         wide = frozenset(name for name, side in sides.items() if not side.point)
         if not wide or any(sides[name].is_whole or None in sides[name][:2] for name in wide):

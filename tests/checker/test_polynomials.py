@@ -206,3 +206,13 @@ def test_steps_past_a_limit_are_rejected_at_once():
     for text in ("(3 + x)^1000000", "exp(10^9*x)"):
         with pytest.raises(Rejected, match="too large"):
             replayed(f"{text} > 0", "polynomial 4")
+
+
+@pytest.mark.parametrize(
+    "valley", ["(x - y)*(x - y)*exp(x/9)", "x^2 + y^2 + z^2 - x*y - y*z - z*x"]
+)
+def test_one_step_bounds_a_valley_by_its_floor(valley):
+    box = {name: ["0.1", "0.3"] for name in "xyz"}
+    assert replayed(f"{valley} > -1e-9", "polynomial 6", **box).verdict == "proved"
+    with pytest.raises(Rejected, match="does not show"):
+        replayed(f"{valley} > 1e-12", "polynomial 6", **box)
