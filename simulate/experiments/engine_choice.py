@@ -16,6 +16,7 @@ from simulate.experiments.tasks import BlockTask, EdgeTask, Task, released_batch
 from simulate.matching.first_release import released_matching
 from simulate.policies.built_in import OwnPolicy, Tuning, choose_switch, fit
 from simulate.policies.graph_facts import Structure
+from simulate.policies.mean_field import QUICK_FROM_TYPES, priced_schedule
 from simulate.policies.rules import first_phase, require_playable, weights_of
 
 BLOCK_POLICIES = ("greedy", "suggested", "boosted")
@@ -62,9 +63,14 @@ def make_task(structure: Structure, entrants: Iterable[Entrant], sampling: Sampl
         raise InputError(f"a weight is above the limit of {MAX_WEIGHT:g}")
     rules = [fit(policy, structure, tuning) for policy, tuning in entrants]
     task = EdgeTask(graph, rules, sampling.seed, sampling.opt, sampling.engine != "numpy")
-    if sampling.resume and graph.weights is not None and not task.has_callback:
-        return _as_released(task, entrants, sampling, sampling.resume) or task
-    return task
+    if not sampling.resume or task.has_callback:
+        return task
+    earlier = _with_released_prices(task, entrants, sampling, sampling.resume)
+    if earlier is not task and ResumeFile(sampling.resume, earlier.fingerprint()).batches:
+        return earlier
+    if graph.weights is None:
+        return task
+    return _as_released(earlier, entrants, sampling, sampling.resume) or task
 
 
 def engine_caveats(task: Task, sampling: Sampling) -> list[str]:
@@ -74,6 +80,21 @@ def engine_caveats(task: Task, sampling: Sampling) -> list[str]:
         "The compiled engine ran in the block engine's place, since a policy here singles out "
         "pairs and that engine only counts free vertices."
     ]
+
+
+def _with_released_prices(
+    task: EdgeTask, entrants: Sequence[Entrant], sampling: Sampling, resume: str | Path
+) -> EdgeTask:
+    """The task with priced's slow plan, which 0.2 made on any graph, if `resume` may hold that."""
+    graph = task.graph
+    if graph.types < QUICK_FROM_TYPES or not any(policy == "priced" for policy, _ in entrants):
+        return task
+    store = ResumeFile(resume, task.fingerprint())
+    if store.batches or not store.has_other_tasks:
+        return task
+    slow = priced_schedule(graph, may_be_quick=False).thresholds(graph)
+    rules = [slow if e.policy == "priced" else r for e, r in zip(entrants, task.rules, strict=True)]
+    return EdgeTask(graph, rules, sampling.seed, sampling.opt, sampling.engine != "numpy")
 
 
 def _as_released(
