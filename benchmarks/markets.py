@@ -1,6 +1,6 @@
 """Made-up logs: what `learned` gains on them, and how fast a backtest and a first answer are.
 
-Run: python -m benchmarks.markets gains|speed (on Linux)
+Run: python -m benchmarks.markets gains|busy|speed (on Linux)
 """
 
 import json
@@ -9,8 +9,10 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
+import numba
 import numpy as np
 
 import certify
@@ -35,6 +37,70 @@ KINDS = {
     "sparse": "8 arrivals a day",
     "sparse-unweighted": "the same without weights",
 }
+# Cabs that come back: the offers a day to each, and what sets the log apart.
+FLEETS = {
+    "150 offers a day, 30 minutes each": (150, ""),
+    "150, a length for each": (150, "lengths"),
+    "150, longer trips pay more": (150, "lengths metered"),
+    "150, unequal cabs and zones, both busy": (150, "zones"),
+    "150, rush hours that pay more": (150, "lengths rush"),
+    "150, in shifts at random hours": (150, "lengths shifts"),
+    "150, all cabs new each day": (150, "lengths strangers"),
+    "30, a length for each": (30, "lengths"),
+    "3, 30 minutes each": (3, ""),
+    "3, a length for each": (3, "lengths"),
+    "10, two days each on average": (10, "lengths rentals"),
+}
+
+
+def made_up_rides(
+    offers: int, traits: str, seed: int, days: int = 30, cabs: int = 20
+) -> list[tuple[int, str, str, float, int]]:
+    """Rows of a Unix time, a cab, a rider, a fare and the seconds of the trip, in order of time."""
+    random, count = np.random.default_rng(seed), offers * cabs * days
+    day, phase = random.integers(days, size=count), random.random(count)
+    cab = (cabs * random.random(count) ** (2 if "zones" in traits else 1)).astype(int)
+    fares = 5 + 40 * random.random(count) ** 3
+    seconds = random.lognormal(-0.18, 0.6, count) if "lengths" in traits else np.ones(count)
+    if "metered" in traits:
+        fares = 3 + 12 * seconds * random.lognormal(0, 0.4, count)
+    if "rush" in traits:
+        is_rush = random.random(count) < 0.6
+        phase = np.where(is_rush, random.normal(random.choice((0.35, 0.75), count), 0.04), phase)
+        fares *= np.where(abs(phase - 0.75) < 0.06, 1.5, 1)
+    if "shifts" in traits:
+        phase = random.random((days, cabs))[day, cab] + phase / 3
+    seconds *= 2 * DAY if "rentals" in traits else 1800
+    cab += cabs * day * ("strangers" in traits)
+    riders = 1.5 * cabs * random.random(count) ** 2 if "zones" in traits else np.arange(count)
+    times = START + (day + phase % 1) * DAY
+    return sorted(
+        (int(time), f"c{one}", f"r{int(other)}", round(fare, 2), int(length))
+        for time, one, other, fare, length in zip(
+            times.tolist(),
+            cab.tolist(),
+            riders.tolist(),
+            fares.tolist(),
+            seconds.tolist(),
+            strict=True,
+        )
+    )
+
+
+@numba.njit
+def at_one_price(rides: np.ndarray, price: float) -> float:
+    """The fares of the rides that pay this price for each second, and find both ends free."""
+    free_at, total = np.zeros((2, int(rides[:, 1:3].max()) + 1)), 0.0
+    for time, cab, rider, fare, seconds in rides:
+        if fare >= price * seconds and max(free_at[0, int(cab)], free_at[1, int(rider)]) <= time:
+            free_at[0, int(cab)] = free_at[1, int(rider)] = time + seconds
+            total += fare
+    return total
+
+
+def tuned_price(rides: np.ndarray) -> float:
+    prices = np.quantile(rides[:, 3] / rides[:, 4], np.arange(40) / 41)
+    return max((0.0, *prices), key=lambda price: at_one_price(rides, price))
 
 
 def made_up_log(
@@ -101,6 +167,29 @@ def gains(folder: Path, seeds: int = 10) -> None:
         )
 
 
+def busy_gains(folder: Path, seeds: range = range(100, 103)) -> None:
+    """The one price is the best of 40: on the days that train, or on the very days replayed."""
+    print("| Offers to a cab | `learned` | least | one price | in hindsight | `threshold` |")
+    print("|---|--:|--:|--:|--:|--:|")
+    options = certify.ReadOptions(weight="fare", columns=("cab", "rider"))
+    for meaning, (offers, traits) in FLEETS.items():
+        found = []
+        for seed in seeds:
+            rides = made_up_rides(offers, traits, seed, cabs=12 if offers > 100 else 40)
+            lines = (f"{','.join(map(str, ride))}\n" for ride in rides)
+            log = write(folder / "log.csv", chain(["time,cab,rider,fare,trip\n"], lines))
+            busy = "trip" if "lengths" in traits else "30min"
+            result = simulate.backtest(log, "time", "day", busy=busy, options=options)
+            table = np.array([(t, int(u[1:]), int(v[1:]), *rest) for t, u, v, *rest in rides])
+            past, replayed = np.split(table, [table[:, 0].searchsorted(START + 10 * DAY)])
+            learned, threshold = (result.policies[name].total for name in ("learned", "threshold"))
+            priced = (at_one_price(replayed, tuned_price(days)) for days in (past, replayed))
+            found.append(np.array([learned, *priced, threshold]) / at_one_price(replayed, 0.0) - 1)
+        learned, *others = np.mean(found, axis=0)
+        gains = learned, min(row[0] for row in found), *others
+        print(f"| {meaning} | {' | '.join(f'{gain:+.1%}' for gain in gains)} |", flush=True)
+
+
 def speed(folder: Path) -> None:
     print("| Records | Users | Days | backtest, CPU s | MB | plan, MB | first answer, CPU s |")
     print("|--:|---|--:|--:|--:|--:|--:|")
@@ -144,4 +233,4 @@ def measured(*words: object, line: str = "") -> tuple[float, float, str]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        {"gains": gains, "speed": speed}[sys.argv[1]](Path(scratch))
+        {"gains": gains, "busy": busy_gains, "speed": speed}[sys.argv[1]](Path(scratch))

@@ -13,15 +13,19 @@ from certify.support.files import write_atomically
 from simulate.market.plans import Market, PairRule, PairRules, Plan, Prices
 from simulate.market.reading.periods import Calendar
 from simulate.market.reading.times import TimeReader
+from simulate.market.released import PLAN_DEFAULTS
 
-FORMAT, VERSION = "kiid-plan", 1
+FORMAT, VERSION = "kiid-plan", 2
 Kind = TypeVar("Kind")
 
 
 def save_plan(plan: Plan, path: str | Path) -> None:
     """Write the plan. A crash leaves the old file or the new one, never a part."""
     market, rule = plan.market, plan.rule
-    fields = {"format": FORMAT, "version": VERSION, **plan.summary()}
+    fields = {"format": FORMAT, "version": 1, **plan.summary()}
+    if fields.keys() & PLAN_DEFAULTS.keys():
+        fields |= {key: fields.get(key, blank) for key, blank in PLAN_DEFAULTS.items()}
+        fields["version"] = VERSION
     fields.pop("plays_greedy", None)
     fields |= {
         "time_format": market.time_format,
@@ -56,11 +60,13 @@ def load_plan(path: str | Path) -> Plan:
         raise InputError(f"{path} is not a plan: its JSON is not valid{place}") from None
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise InputError(f"{path} is not a plan; `simulate plan` writes one")
-    if fields.get("version") != VERSION:
+    if fields.get("version") not in (1, VERSION):
         version = f"{fields.get('version')!r:.20}"
-        raise InputError(f"{path} is a plan of version {version}; this release reads {VERSION}")
+        raise InputError(
+            f"{path} is a plan of version {version}; this release reads 1 to {VERSION}"
+        )
     try:
-        return _plan(fields)
+        return _plan(fields | PLAN_DEFAULTS if fields["version"] == 1 else fields)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -81,6 +87,7 @@ def _plan(fields: Mapping[str, object]) -> Plan:
             _field(fields, "numeric_names", bool),
         ),
         decimal or None,
+        _field(fields, "busy", str) or None,
     )
     return Plan(
         _field(fields, "policy", str),
@@ -96,8 +103,9 @@ def _prices(fields: Mapping[str, Any], market: Market) -> Prices:
     is_rising = _are_amounts([phases], len(phases)) and all(a < b for a, b in pairwise(phases))
     if not (phases and is_rising and phases[-1] <= 1):
         raise InputError("`phases` must be rising numbers from 0 to 1")
-    if not _are_amounts([[fields.get("factor")]], 1):
-        raise InputError("`factor` must be a number that is not negative")
+    for key in ("factor", "threshold"):
+        if not _are_amounts([[fields.get(key)]], 1):
+            raise InputError(f"`{key}` must be a number that is not negative")
     first, *second = (_field(fields, key, dict) for key in _price_keys(market))
     for prices in ({"an unseen vertex": unseen}, first, *second):
         if not _are_amounts(list(prices.values()), len(phases)):
@@ -105,7 +113,8 @@ def _prices(fields: Mapping[str, Any], market: Market) -> Prices:
             raise InputError(
                 f"the prices of {name[:80]!r} must be {len(phases)} finite numbers, none negative"
             )
-    return Prices(fields["factor"], phases, unseen, (first, second[0] if second else {}))
+    vertices = first, second[0] if second else {}
+    return Prices(fields["factor"], phases, unseen, vertices, fields["threshold"])
 
 
 def _pair_rules(fields: Mapping[str, object], market: Market) -> PairRules:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from certify.graphs.readers import Naming
+from simulate.market.reading.busy import fixed_length
 from simulate.market.reading.periods import Calendar
 
 COIN_SIDES = 2**31
@@ -25,6 +26,14 @@ class Market:
     weighted: bool
     naming: Naming
     decimal: str | None  # the mark in the log's weights, which settles a live 1,200
+    # How long an accepted pair keeps its ends busy: a length, or the name of the log's column.
+    # None is until the period ends.
+    busy: str | None = None
+
+    @property
+    def busy_length(self) -> int | None:
+        """In microseconds, if it is the same for all pairs."""
+        return fixed_length(self.busy) if self.busy else None
 
 
 class Offer(NamedTuple):
@@ -36,6 +45,7 @@ class Offer(NamedTuple):
     period: int  # the instant at which it starts
     phase: float
     round: int  # of the period, from 1
+    back: float = 1.0  # the phase at which its ends would be free again; above 1 in a later period
 
 
 class Verdict(NamedTuple):
@@ -45,16 +55,19 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Prices:
-    """Accept when the weight covers both ends' prices. With no prices, this is Greedy.
+    """Accept when the weight covers what both ends are charged. With no prices, this is Greedy.
 
-    A price is given for each of the `phases`, the shares of the period that have passed. It is
-    linear between them, and constant outside.
+    A price is for keeping a vertex busy until the period ends. It is given for each of the
+    `phases`, the shares of the period that have passed; it is linear between them, and constant
+    outside. A vertex is charged its price now, less its price when it is back, and that of each
+    new period that it enters.
     """
 
     factor: float = 0.0  # the share of the vertices' values that the prices already are
     phases: Sequence[float] = (0.0,)
     unseen: Sequence[float] = (0.0,)  # for a vertex that is not listed
     vertices: tuple[Mapping[str, Sequence[float]], Mapping[str, Sequence[float]]] = ({}, {})
+    threshold: float = 0.0  # no pair costs less
 
     def price(self, vertex: Vertex, phase: float) -> float:
         prices = self.vertices[vertex[0]].get(vertex[1], self.unseen)
@@ -65,15 +78,20 @@ class Prices:
         share = (phase - phases[after - 1]) / (phases[after] - phases[after - 1])
         return float(between(prices[after - 1], prices[after], share))
 
+    def charge(self, vertex: Vertex, offer: Offer) -> float:
+        periods, back = divmod(offer.back, 1)
+        now, then, whole = (self.price(vertex, phase) for phase in (offer.phase, back, 0))
+        return float(charged(now, then, whole, periods))
+
     def judge(self, offer: Offer) -> Verdict:
-        price = self.price(offer.u, offer.phase) + self.price(offer.v, offer.phase)
+        price = max(self.charge(offer.u, offer) + self.charge(offer.v, offer), self.threshold)
         if offer.weight >= price:
             return Verdict(True, "matched")
         return Verdict(False, f"weight {offer.weight:g} is below the price {price:g}")
 
     @property
     def is_greedy(self) -> bool:
-        return not any(self.unseen) and not any(self.vertices)
+        return not (any(self.unseen) or any(self.vertices) or self.threshold)
 
 
 class PairRule(NamedTuple):
@@ -120,16 +138,23 @@ class Plan:
             "fitted_periods": self.periods,
             "fitted_until": self.market.calendar.text(self.fitted_until),
         }
+        if self.market.busy:
+            facts["busy"] = self.market.busy
         if isinstance(self.rule, Prices):
+            facts |= {"threshold": self.rule.threshold} if self.rule.threshold else {}
             return facts | {"factor": self.rule.factor, "plays_greedy": self.rule.is_greedy}
         return facts
 
 
-# The backtest calls these two on arrays, so that it rounds exactly as live decisions do.
+# The backtest calls these on arrays, so that it rounds exactly as live decisions do.
 
 
 def between(first: Any, second: Any, share: Any) -> Any:
     return first + (second - first) * share
+
+
+def charged(now: Any, then: Any, whole: Any, periods: Any) -> Any:
+    return now - (then - periods * whole)
 
 
 def coin(period: int, rounds: Any) -> Any:

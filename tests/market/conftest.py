@@ -5,10 +5,13 @@ from benchmarks.markets import made_up_log
 
 @pytest.fixture
 def log_of(tmp_path):
-    """Saves rows as a log with the columns time, from, to and fare."""
+    """Saves rows as a log with the columns time, from, to, fare and, if they have it, trip."""
 
     def save(rows, name="log.csv"):
-        lines = ["time,from,to,fare", *(",".join(map(str, row)) for row in rows)]
+        lines = [
+            f"time,from,to,fare{',trip' * (len(rows[0]) > 4)}",
+            *(",".join(map(str, row)) for row in rows),
+        ]
         (tmp_path / name).write_text("\n".join(lines) + "\n", encoding="utf-8")
         return tmp_path / name
 

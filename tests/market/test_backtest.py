@@ -200,6 +200,41 @@ def test_the_advice_needs_a_steady_gain(values, name, reason):
     assert reason in words
 
 
+def test_the_advice_says_why_a_higher_total_is_passed_over():
+    earned = {"greedy": [10] * 8, "learned": [12, 13] * 4, "threshold": [13.1, 12] * 4}
+    name, words = advised(earned | {"lucky": [10] * 7 + [90]})
+    assert name == "learned"
+    assert "lucky has a higher total, but is passed over: its gain over Greedy is within" in words
+    assert "threshold has a higher total, but is passed over: its lead over learned" in words
+    assert advised(earned | {"threshold": [15, 16.1] * 4})[0] == "threshold"
+
+
+def test_a_date_and_its_time_of_day_may_have_a_column_each(tmp_path):
+    rows = [
+        f"2024-05-{day} 00:00:00,{20 - k}:00,a,b{k},{k + 1}" for day in (13, 14) for k in range(3)
+    ]
+    (tmp_path / "log.csv").write_text(
+        "\n".join(["A log", "date,hour,u,v,fare", *rows, "2024-05-14,,a,b,9"])
+    )
+    result = simulate.backtest(tmp_path / "log.csv", "date,hour", "day", policies=[], options=FARES)
+    assert (result.policies["greedy"].total, "no time dropped: 1" in str(result.notes)) == (3, True)
+
+
+@pytest.mark.parametrize("is_file", [False, True])
+def test_typed_periods_and_durations_keep_their_units(tmp_path, is_file):
+    pd = pytest.importorskip("pandas")
+    pytest.importorskip("pyarrow")
+    days, spans = pd.period_range("2024-05-13", periods=3), pd.to_timedelta(range(3), unit="D")
+    log = pd.DataFrame({"day": days, "span": spans, "u": list("abc"), "v": list("xyz")})
+    if is_file:
+        log.to_parquet(tmp_path / "log.parquet")
+        log = tmp_path / "log.parquet"
+    for time, start in (("day", "2024-05-15"), ("span", "1970-01-03")):
+        options = ReadOptions(columns=("u", "v"))
+        result = simulate.backtest(log, time, "day", policies=[], options=options)
+        assert result.periods[-1].start.startswith(start)
+
+
 def test_a_huge_loss_counts_in_full():
     assert advised({"greedy": [1e6] + [10] * 19, "other": [15, 14] * 10})[0] == "greedy"
 

@@ -40,7 +40,7 @@ def matching_in(state):
 
 
 def test_restarts_change_no_answer(state, monkeypatch):
-    monkeypatch.setattr("simulate.market.deciding.bookings.LINES_BEFORE_REWRITING", 3)
+    monkeypatch.setattr("simulate.market.deciding.state.CHANGES_BEFORE_REWRITING", 3)
     draw, lines = random.Random(0), []
     for k in range(300):
         day = 1 + k // 40 + draw.choice([0] * 12 + [-1, 3, 9])
@@ -56,20 +56,26 @@ def test_restarts_change_no_answer(state, monkeypatch):
     assert [path.name for path in state.parent.iterdir()] == [state.name]
 
 
-def test_a_kill_at_any_moment_loses_no_answered_decision(state):
-    draw, answered = random.Random(0), set()
-    for run in range(5):
-        with started(state) as process:
-            pairs = [(f"u{run}-{k}", f"v{run}-{k}") for k in range(700)]
-            process.stdin.writelines(f"{NOON},{u},{v},50\n" for u, v in pairs)
+def test_after_a_kill_at_any_moment_a_retry_gets_the_same_answer(state, tmp_path):
+    draw, log = random.Random(0), tmp_path / "offers.csv"
+    requests = [
+        {"time": NOON, "u": f"u{k // 2}", "v": k, "weight": 50, "id": k} for k in range(1500)
+    ]
+    lines, answers = [f"{json.dumps(request)}\n" for request in requests], []
+    for _ in range(3):
+        with started(state, "--log", log) as process:
+            answers.append(ask(process, lines[len(answers)].strip()))
+            process.stdin.writelines(lines[len(answers) :][:400])
             process.stdin.flush()
-            answers = [process.stdout.readline()]
-            time.sleep(draw.uniform(0, 0.03))
+            time.sleep(draw.uniform(0, 0.05))
             process.kill()
-            answers += process.stdout.readlines()
-        assert all(answer.startswith("accept") for answer in answers)
-        answered |= set(pairs[: len(answers)])
-        assert answered <= set(matching_in(state))
+            answers += (line for line in process.stdout if line.endswith("\n"))
+        assert len(matching_in(state)) >= len(answers) / 2
+    with started(state, "--log", log) as process:
+        again = process.communicate("".join(lines))[0].splitlines(keepends=True)
+    assert again[: len(answers)] == answers
+    assert [answer[0] for answer in again] == list("ar" * 750)
+    assert len(log.read_bytes().splitlines()) == 1501
 
 
 def test_two_processes_cannot_share_a_state_file(state, tmp_path):
@@ -86,7 +92,7 @@ def test_two_processes_cannot_share_a_state_file(state, tmp_path):
 
 
 def test_the_lock_outlasts_a_rewrite_and_threads_book_once(state, monkeypatch):
-    monkeypatch.setattr("simulate.market.deciding.bookings.LINES_BEFORE_REWRITING", 0)
+    monkeypatch.setattr("simulate.market.deciding.state.CHANGES_BEFORE_REWRITING", 0)
     with simulate.PlanMatcher(PLAN, state=state) as matcher, ThreadPoolExecutor(4) as pool:
         assert sum(map(bool, pool.map(lambda k: matcher.offer(NOON, "ann", k, 50), range(40)))) == 1
         with pytest.raises(InputError, match="in use"):

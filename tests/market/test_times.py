@@ -104,6 +104,21 @@ def test_every_way_to_write_a_time_gives_the_same_instant(write):
         ("3/23/2019 8 PM", (2019, 3, 23, 20)),
         ("23/03/2019 20h21", (2019, 3, 23, 20, 21)),
         ("2019-03-23 20.21", (2019, 3, 23, 20, 21)),
+        ("15-Jun-70", (1970, 6, 15)),
+        ("15 Jun 68", (2068, 6, 15)),
+        ("May 13,2024", (2024, 5, 13)),
+        ("2024-05-31 24:00", (2024, 6, 1)),
+        ("31/05/2024 24:00:00", (2024, 6, 1)),
+        ("2024-05-31 10:24:00", (2024, 5, 31, 10, 24)),
+        ("2024-W10", (2024, 3, 4)),
+        ("2024Q2", (2024, 4, 1)),
+        ("2024-05-13/2024-05-19", (2024, 5, 13)),
+        ("2024-05-13 15:00-16:00", (2024, 5, 13, 15)),
+        ("13/05/2024 9:00 - 10:00", (2024, 5, 13, 9)),
+        ("5/13/2024 1:00 PM to 2:00 PM", (2024, 5, 13, 13)),
+        ("2024-05-13T09:00-10:00", (2024, 5, 13, 19)),
+        ("2024-05-13 00:00-05:00", (2024, 5, 13, 5)),
+        ("2024-05-13 09:00:00-10:00", (2024, 5, 13, 19)),
         ("1872-11-30", (1872, 11, 30)),
         ("1701011200", (2023, 11, 26, 15, 6, 40)),
     ],
@@ -119,6 +134,14 @@ def test_coarse_times(text, parts):
         (["19/03/01", "19/03/25"], "--time-format day-first or --time-format year-first"),
         (["13/02/2019", "02/13/2019"], "no one order"),
         (["1553372469", "1553372469000"], "different units"),
+        (["13052024", "1062024"], "--time-format %d%m%Y if"),
+        (["240513", "240520"], "%y%m%d"),
+        (["130520241830"], "%d%m%Y%H%M"),
+        (["2024-05-13 09:00-10:00"], "time range or have a zone"),
+        (["5/13/2024 1:00-2:00 PM"], "lacks its AM or PM"),
+        (["15-Jun-68", "15-Jun-69"], "years in full"),
+        (["15/06/68", "15/06/69"], "years in full"),
+        (["2024-05-13 24:01"], "not valid"),
         (["2019-02-30"], "not valid"),
         (["2019-03-23 25:00"], "not valid"),
         (["2019-03-23 13:00 PM"], "not valid"),
@@ -151,6 +174,31 @@ def test_the_zone_places_clock_times_but_not_unix_times():
     first, second = read(["2019-11-03 01:30 CDT", "2019-11-03 01:30 CST"], chicago)
     assert second - first == HOUR
     assert TimeReader("%j of %Y, %Hh", chicago).read("005 of 2019, 12h") == instant_of(noon)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "text", "utc"),
+    [
+        ("%Y.%m.%d %Hh%M %Z", "2024.05.13 22h30 UTC", "2024-05-13T22:30"),
+        ("%Y.%m.%d %Hh%M %Z", "2024.05.13 22h30 CEST", "2024-05-13T20:30"),
+        ("%d %b %Y %H:%M %Z", "13 MAY 2024 22:30 Europe/Paris", "2024-05-13T20:30"),
+        ("%Y.%m.%d %H%MZ", "2024.05.13 2230Z", "2024-05-13T22:30"),
+        ("%Y.%m.%d %H:%M GMT+2", "2024.05.13 22:30 GMT+2", "2024-05-13T20:30"),
+        ("%Y.%m.%d %H:%M", "2024.05.13 22:30", "2024-05-13T13:30"),
+        ("%Y-W%V", "2025-W01", "2024-12-29T15:00"),
+        ("%Y w%U", "2024 w01", "2024-01-06T15:00"),
+        ("%d%m%Y %H%M", "1112024 130", "2024-10-31T16:30"),
+        ("iso+slots", "2024-05-13 09:00-10:00", "2024-05-13T00:00"),
+    ],
+)
+def test_a_pattern_loses_no_zone_week_or_zero(pattern, text, utc):
+    wanted = instant_of(datetime.fromisoformat(f"{utc}Z"))
+    assert TimeReader(pattern, ZoneInfo("Asia/Tokyo")).read(text) == wanted
+
+
+def test_a_range_is_never_a_zone_that_cannot_be():
+    with pytest.raises(InputError, match="time range"):
+        TimeReader("iso", UTC).read("2024-05-13 15:00-16:00")
 
 
 @given(st.text("0123456789-/.:,+ TZAPMeMar", max_size=30))

@@ -1,142 +1,108 @@
-"""Who is taken in the current period, in memory and, if asked, in a state file."""
+"""Who is busy when, and what was answered lately. All of it changes through `apply`."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from bisect import bisect_right, insort
+from collections import OrderedDict
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
 
-from certify.support.errors import InputError
-from simulate.market.deciding.journal import Entry, Journal
+from simulate.market.deciding.clock import Clock
+from simulate.market.deciding.journal import Entry
 from simulate.market.plans import Market, Vertex
-from simulate.market.reading.periods import Span
 
-FORMAT, VERSION = "kiid-state", 1
-LINES_BEFORE_REWRITING = 1000
-Booking = tuple[Vertex, ...]  # a matched pair, or one vertex that was taken elsewhere
+REMEMBERED_IDS = 100_000
+
+
+class Hold(NamedTuple):
+    """A vertex is busy from `start`, and free again at `until`."""
+
+    start: int
+    until: int
+    partner: str | None  # None if it was taken elsewhere
 
 
 @dataclass
 class PeriodState:
     rounds: int = 0
-    bookings: list[Booking] = field(default_factory=list)
-    booking_of: dict[Vertex, Booking] = field(default_factory=dict)
-
-    def book(self, vertices: Sequence[Sequence[object]]) -> None:
-        booking = tuple((int(bool(side)), str(name)) for side, name in vertices)
-        self.bookings.append(booking)
-        self.booking_of.update(dict.fromkeys(booking, booking))
+    pairs: list[tuple[str, str]] = field(default_factory=list)
 
 
 class Bookings:
-    """The current period closes when the next begins, or when two times in a row lie beyond it.
+    """docs/markets.md has the keys of a snapshot and of a change."""
 
-    So one mistyped year does not wipe the matching: it only opens a period of its own. Nor does
-    it shut out all that follow if it comes first, since the first time too waits for a second.
-    """
-
-    def __init__(self, market: Market, path: str | Path | None) -> None:
-        self._calendar = market.calendar
-        self._terms = {
-            "period": market.calendar.period,
-            "timezone": market.calendar.timezone,
-            "two_sets": market.two_sets,
-            "merge_names": market.naming.merge,
-        }
-        self.current: Span | None = None
-        self._leap: int | None = None  # the period of the last time, if that lay far ahead
+    def __init__(self, market: Market, snapshot: Entry | None = None) -> None:
+        self._calendar, self._starts_afresh = market.calendar, market.busy is None
+        self.clock = Clock()
+        self.answers: OrderedDict[str, Sequence[str]] = OrderedDict()  # by id, the oldest first
         self._periods: dict[int, PeriodState] = {}
-        self._lines = 0
-        self._journal = None if path is None else Journal(path, FORMAT)
-        if self._journal:
-            try:
-                self._resume(self._journal)
-            except BaseException:
-                self.close()
-                raise
+        self._holds: dict[Vertex, list[Hold]] = {}  # in order, and none overlapping
+        if snapshot:
+            self.clock = Clock(**snapshot["clock"])
+            self.answers.update(snapshot["answers"])
+            for start, rounds, pairs in snapshot["periods"]:
+                self._periods[start] = PeriodState(rounds, [(u, v) for u, v in pairs])
+            self._add_holds(snapshot["holds"])
 
-    def span(self, instant: int) -> Span:
-        if self.current and self.current.start <= instant < self.current.end:
-            return self.current
-        return self._calendar.span(instant)
+    def snapshot(self) -> Entry:
+        return {
+            "clock": asdict(self.clock),
+            "periods": [[start, it.rounds, it.pairs] for start, it in self._periods.items()],
+            "holds": [[*vertex, *hold] for vertex, holds in self._holds.items() for hold in holds],
+            "answers": self.answers,
+        }
 
-    @property
-    def latest(self) -> Span | None:
-        """The period of the last time that was recorded."""
-        return self.current if self._leap is None else self._calendar.span(self._leap)
+    def period(self, start: int) -> PeriodState:
+        return self._periods.get(start) or PeriodState()
 
-    def is_closed(self, span: Span) -> bool:
-        return self.current is not None and span.start < self.current.start
+    def clash(self, vertex: Vertex, start: int, until: int) -> Hold | None:
+        """The first hold that has the vertex busy at `start`, or later but before `until`."""
+        holds = self._holds.get(vertex, ())
+        place = bisect_right(holds, start, key=lambda hold: hold.until)
+        is_clash = place < len(holds) and holds[place].start < max(until, start + 1)
+        return holds[place] if is_clash else None
 
-    def state(self, span: Span) -> PeriodState:
-        return self._periods.get(span.start) or PeriodState()
+    def apply(self, change: Entry) -> None:
+        instant, kept_from = change["time"], self.clock.kept_from
+        span = self._calendar.span(instant)
+        if change.get("clock"):
+            self.clock.set(span.start)
+            self._keep(lambda start, _: start < span.end)
+        else:
+            self.clock.see(instant, self._calendar, self._starts_afresh)
+            if (first := self.clock.kept_from) != kept_from and first is not None:
+                self._keep(lambda _, until: until > first)
+        if change.get("offer"):
+            period = self._periods.setdefault(span.start, PeriodState())
+            period.rounds += 1
+            period.pairs += [(u, v) for u, v in change.get("pairs", ())]
+        self._add_holds(change.get("holds", ()))
+        for side, name in change.get("free", ()):
+            self._free((side, name), instant)
+        if "id" in change:
+            self.answers[change["id"]] = change["answer"]
+            if len(self.answers) > REMEMBERED_IDS:
+                self.answers.popitem(last=False)
 
-    def record(self, span: Span, rounds: int, bookings: Sequence[Booking]) -> None:
-        """Count rounds and make bookings: first on the disk, and only then in memory."""
-        entry = {"period": span.start, "rounds": rounds, "bookings": bookings}
-        if self._journal:
-            held = sum(len(state.bookings) for state in self._periods.values())
-            if self._lines > LINES_BEFORE_REWRITING + held:
-                self._rewrite(self._journal)
-            self._journal.append(entry)
-            self._lines += 1
-        self._apply(entry)
+    def _add_holds(self, rows: Sequence[Sequence[Any]]) -> None:
+        for side, name, start, until, partner in rows:
+            if start < until:
+                insort(self._holds.setdefault((side, name), []), Hold(start, until, partner))
 
-    def close(self) -> None:
-        if self._journal:
-            self._journal.close()
+    def _free(self, vertex: Vertex, instant: int) -> None:
+        """End the hold of that instant, and any that was added to make it last longer."""
+        hold = self.clash(vertex, instant, instant)
+        while hold:
+            self._holds[vertex].remove(hold)
+            self._add_holds([(*vertex, hold.start, instant, hold.partner)])
+            after = self.clash(vertex, hold.until, hold.until)
+            hold = after if after and after.partner is None else None
 
-    def _apply(self, entry: Entry) -> None:
-        self._add(entry)
-        start, leap, self._leap = entry["period"], self._leap, None
-        if leap is not None and self._is_far_ahead(start):
-            self._move_to(min(start, leap))
-        if self._is_far_ahead(start):
-            self._leap = start
-        elif self.current and start == self.current.end:
-            self._move_to(start)
-
-    def _is_far_ahead(self, start: int) -> bool:
-        return self.current is None or start > self.current.end
-
-    def _add(self, entry: Entry) -> None:
-        state = self._periods.setdefault(entry["period"], PeriodState())
-        state.rounds += entry["rounds"]
-        for booking in entry["bookings"]:
-            state.book(booking)
-
-    def _move_to(self, start: int) -> None:
-        self.current = self._calendar.span(start)
-        self._periods = {key: state for key, state in self._periods.items() if key >= start}
-
-    def _rewrite(self, journal: Journal) -> None:
-        periods = [
-            {"period": start, "rounds": state.rounds, "bookings": state.bookings}
-            for start, state in self._periods.items()
-        ]
-        position = {"current": self.current and self.current.start, "leap": self._leap}
-        journal.restart({"version": VERSION, **self._terms, **position, "periods": periods})
-        self._lines = 0
-
-    def _resume(self, journal: Journal) -> None:
-        if not journal.entries:
-            return self._rewrite(journal)
-        (first, *later), journal.entries = journal.entries, []
-        if first.get("version") != VERSION:
-            version = f"{first.get('version')!r:.20}"
-            raise InputError(f"{journal.name} has version {version}; this release reads {VERSION}")
-        for key, wanted in self._terms.items():
-            if first.get(key) != wanted:
-                raise InputError(
-                    f"{journal.name} was kept with {key} {first.get(key)!r:.40}, but the plan has "
-                    f"{wanted!r}; use a new state file"
-                )
-        try:
-            for entry in first["periods"]:
-                self._add(entry)
-            if first["current"] is not None:
-                self._move_to(first["current"])
-            self._leap, self._lines = first["leap"], len(later)
-            for entry in later:
-                self._apply(entry)
-        except (LookupError, TypeError, ValueError, OverflowError):
-            raise InputError(f"{journal.name} holds an entry that is not a decision") from None
-        return None
+    def _keep(self, is_kept: Callable[[int, int], bool]) -> None:
+        """Only the periods and holds whose start and end pass."""
+        span = self._calendar.span
+        self._periods = {start: it for start, it in self._periods.items() if is_kept(*span(start))}
+        self._holds = {
+            vertex: kept
+            for vertex, holds in self._holds.items()
+            if (kept := [hold for hold in holds if is_kept(hold.start, hold.until)])
+        }

@@ -18,23 +18,26 @@ Entry = dict[str, Any]
 
 
 class Journal:
-    """`entries` are those found on opening. The lock goes with the process, however that ends."""
+    """The lock goes with the process, however that ends."""
 
     def __init__(self, path: str | Path, kind: str) -> None:
         self.name, self._kind = str(path), kind
         self._file = -1
         try:
             self._path = Path(os.path.realpath(path))
-            self._open()
-            self.entries = self._read()
-        except BaseException as error:
-            self.close()
-            if isinstance(error, OSError):
-                raise InputError(f"cannot use {path}: {error.strerror}") from None
-            raise
+            self._file = open_locked(self._path, self.name)
+        except OSError as error:
+            raise InputError(f"cannot use {path}: {error.strerror}") from None
+
+    def read(self) -> list[Entry]:
+        """The entries. Call this before the first write, since it mends a torn end."""
+        try:
+            return self._read()
+        except OSError as error:
+            raise InputError(f"cannot use {self.name}: {error.strerror}") from None
 
     def append(self, entry: Entry) -> None:
-        self._require_open()
+        self.require_open()
         line = _line(entry)
         try:
             _write_through(self._file, line, self._size)
@@ -48,7 +51,7 @@ class Journal:
 
     def restart(self, entry: Entry) -> None:
         """Replace everything by one first line, and never let go of the lock."""
-        self._require_open()
+        self.require_open()
         line = _line({"format": self._kind, **entry})
         draft = self._path.with_name(f".{self._path.name}.draft")
         try:
@@ -79,29 +82,13 @@ class Journal:
     def __del__(self) -> None:
         self.close()
 
-    def _require_open(self) -> None:
+    def require_open(self) -> None:
         if self._file < 0:
             raise InputError(f"{self.name} has been closed")
 
-    def _open(self) -> None:
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        while True:
-            self._file = os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666)
-            facts = os.fstat(self._file)
-            if not stat.S_ISREG(facts.st_mode):
-                raise InputError(f"{self.name} is not a regular file")
-            try:
-                _lock(self._file)
-            except BlockingIOError:
-                raise InputError(f"{self.name} is in use by another process") from None
-            if os.path.samestat(facts, self._path.stat()):
-                break
-            self.close()  # its last owner replaced it between our opening and our locking
-        if facts.st_nlink > 1:
-            raise InputError(f"{self.name} has a second hard link, which a lock cannot cover")
-
     def _read(self) -> list[Entry]:
         with os.fdopen(self._file, "rb", closefd=False) as stream:
+            stream.seek(0)
             start = stream.read(len(opening := f'{{"format": "{self._kind}"'.encode()))
             if start and start != opening:
                 raise InputError(f"{self.name} is not a state file, so it is left as it is")
@@ -127,6 +114,35 @@ class Journal:
         return entries
 
 
+def open_locked(path: Path, name: str) -> int:
+    """A descriptor of a regular file, made if need be, that no other process has."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    while True:
+        file = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        try:
+            facts = os.fstat(file)
+            if not stat.S_ISREG(facts.st_mode):
+                raise InputError(f"{name} is not a regular file")
+            try:
+                _lock(file)
+            except BlockingIOError:
+                raise InputError(f"{name} is in use by another process") from None
+            if facts.st_nlink > 1:
+                raise InputError(f"{name} has a second hard link, which a lock cannot cover")
+            if os.path.samestat(facts, path.stat()):
+                return file
+        except BaseException:
+            os.close(file)
+            raise
+        os.close(file)  # its last owner replaced it between our opening and our locking
+
+
+def write_at(file: int, data: bytes, offset: int) -> None:
+    done = 0
+    while done < len(data):
+        done += os.pwrite(file, data[done:], offset + done)
+
+
 def _line(entry: Entry) -> bytes:
     checksum = zlib.crc32(json.dumps(entry).encode())
     return json.dumps({**entry, "crc32": checksum}).encode() + b"\n"
@@ -145,9 +161,7 @@ def _entry(line: bytes) -> Entry | None:
 
 
 def _write_through(file: int, data: bytes, offset: int) -> None:
-    done = 0
-    while done < len(data):
-        done += os.pwrite(file, data[done:], offset + done)
+    write_at(file, data, offset)
     os.fsync(file)
 
 
@@ -155,5 +169,5 @@ def _lock(file: int) -> None:
     try:
         import fcntl
     except ImportError:
-        raise InputError("a state file needs POSIX file locks, which this system lacks") from None
+        raise InputError("this file needs POSIX file locks, which this system lacks") from None
     fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

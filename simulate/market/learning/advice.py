@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,13 +26,14 @@ class Outcome:
     """
 
     total: float
-    ratio: float  # its share of the optimum
+    ratio: float | None  # its share of the optimum, if that is known
     gain: float | None
     gain_low: float | None
     gain_high: float | None
     wins: int  # periods in which it earned more than Greedy
     losses: int
     worst_gain: float  # in any one period in which Greedy earned something
+    matches: int = 0  # the pairs that it accepted
 
 
 def outcomes(
@@ -67,29 +68,61 @@ def recommend(
 ) -> tuple[str, str]:
     """The policy to run, and the advice in words."""
     periods = len(earned["greedy"])
+    ranked = sorted(results, key=lambda name: -results[name].total)
+    ahead = [name for name in ranked if results[name].total > results["greedy"].total]
     if periods < FEWEST_WINS:
+        so = f" So the higher total of {' and '.join(ahead)} is passed over." if ahead else ""
         return "greedy", (
             f"Run Greedy. It takes at least {FEWEST_WINS} replayed periods to tell a gain from "
-            f"luck, and there {'is' if periods == 1 else 'are'} only {periods}."
+            f"luck, and there {'is' if periods == 1 else 'are'} only {periods}.{so}"
         )
     recent = max(FEWEST_WINS, min(periods // 4, MOST_BATCHES))
     lately = _gains({name: values[-recent:] for name, values in earned.items()}, 1 - confidence)
-    doubt = "No other policy beat it by more than the noise between periods."
-    for name, result in sorted(results.items(), key=lambda item: -item[1].total):
-        if result.gain_low is None or result.gain_low <= 0:
-            continue
-        if result.wins < FEWEST_WINS:
-            doubt = f"{name} beat it in only {result.wins} periods, too few to rule out luck."
-        elif lately[name].high < 0:
-            doubt = f"{name} did better overall, but clearly worse in the last {recent} periods."
-        else:
-            return name, (
-                f"Run {name}. On {periods:,} periods that it had not seen, it earned "
-                f"{result.gain:.1%} more than Greedy ({result.gain_low:+.1%} to "
-                f"{result.gain_high:+.1%}), and less in {result.losses or 'none'} of them. That "
-                "holds while the market behaves as it did, and the plan is made anew each period."
-            )
-    return "greedy", f"Run Greedy: accept every pair whose ends are free. {doubt}"
+    doubts = {name: _doubt(results[name], lately[name], recent) for name in ahead}
+    if doubts.get("threshold", "x") == doubts.get("learned") == "":
+        pair = {"greedy": earned["learned"], "threshold": earned["threshold"]}
+        if not _gains(pair, 1 - confidence)["threshold"].low > 0:  # learned is the more cautious
+            doubts["threshold"] = "its lead over learned is within the noise between periods"
+    best = next((name for name in ahead if not doubts[name]), "greedy")
+    passed_over = "".join(
+        f" {name} has a higher total, but is passed over: {doubts[name]}."
+        for name in ahead
+        if results[name].total > results[best].total
+    )
+    if best == "greedy":
+        doubt = passed_over or " No other policy earned more."
+        return best, f"Run Greedy: accept every pair whose ends are free.{doubt}"
+    result = results[best]
+    return best, (
+        f"Run {best}. On {periods:,} periods that it had not seen, it earned {result.gain:.1%} "
+        f"more than Greedy ({result.gain_low:+.1%} to {result.gain_high:+.1%}), and less in "
+        f"{result.losses or 'none'} of them. That holds while the market behaves as it did, and "
+        f"the plan is made anew each period.{passed_over}"
+    )
+
+
+def _doubt(result: Outcome, lately: Estimate, recent: int) -> str:
+    """Why a policy with a higher total than Greedy's is not to be run, if it is not."""
+    if result.gain_low is None or result.gain_low <= 0:
+        return "its gain over Greedy is within the noise between periods"
+    if result.wins < FEWEST_WINS:
+        return f"it beat Greedy in only {result.wins} periods, too few to rule out luck"
+    return f"it did clearly worse in the last {recent} periods" if lately.high < 0 else ""
+
+
+def on_the_cost(results: Mapping[str, Outcome], best: str, rivals: Iterable[str]) -> str:
+    """Sentences to follow the advice: the matches given up, and the lead over the user's rules."""
+    mine, greedy, text = results[best], results["greedy"], ""
+    if best != "greedy" and mine.matches != mine.total and greedy.matches:
+        change = mine.matches / greedy.matches - 1
+        text = (
+            f" {best} made {abs(change):.1%} {'fewer' if change < 0 else 'more'} matches than "
+            f"Greedy ({mine.matches:,} against {greedy.matches:,})."
+        )
+    for name in rivals:
+        if 0 < results[name].total < mine.total:
+            text += f" {best} earned {mine.total / results[name].total - 1:.1%} more than {name}."
+    return text
 
 
 def on_huge_weights(
@@ -103,8 +136,9 @@ def on_huge_weights(
     if share <= 1 / 2:
         return ""
     text = (
-        f" {share:.0%} of OPT lies in {count:,} {plural('period', count)}, where luck may decide "
-        "the totals; if weights there are mistyped, mend them and run this again."
+        f" {share:.0%} of what could be earned lies in {count:,} {plural('period', count)}, "
+        "where luck may decide the totals; if weights there are mistyped, mend them and run this "
+        "again."
     )
     rest = {name: math.fsum(values[~is_outsized]) for name, values in earned.items()}
     best = max(rest, key=rest.__getitem__)

@@ -12,13 +12,15 @@ from certify.results import paper
 from certify.support.errors import InputError, unknown
 from simulate.engines.arrivals import MARKS
 from simulate.market.learning.learned import Learner, PricesFit
-from simulate.market.learning.window import Window
+from simulate.market.learning.threshold import ThresholdFit, given_threshold, tuned_threshold
+from simulate.market.learning.window import UNSEEN, Window
 from simulate.market.plans import COIN_SIDES, PairRule, PairRules, coin
 from simulate.market.reading.logs import Log, Period
 from simulate.policies.built_in import POLICIES, Tuning, fit
 from simulate.policies.rules import EARLY, LATE, OPENS, Thresholds
 
 NEVER = 10**15  # a round
+LOG_POLICIES = {"learned", "threshold", *POLICIES} - {"optimal"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +31,12 @@ class ScheduleFit:
     thresholds: Thresholds
 
     def wanted(self, period: Period) -> NDArray[np.bool_]:
-        window, graph = self.window, self.window.structure.graph
-        known = window.pair_keys(graph.tails, graph.heads)
-        keys = window.pair_keys(window.numbers(period.tails), window.numbers(period.heads))
-        types = np.minimum(known.searchsorted(keys), len(known) - 1)
+        types = self.window.types(period)
         rules, rounds = self.thresholds[types], np.arange(1, len(period) + 1, dtype=np.uint64)
         is_open = rounds >= self._opening_rounds(rules)
         chances = np.where(is_open, rules[:, LATE], rules[:, EARLY]) / MARKS
         heads_up = coin(period.span.start, rounds) < chances * COIN_SIDES
-        return np.asarray(heads_up | (known[types] != keys))
+        return np.asarray(heads_up | (types == UNSEEN))
 
     def rule(self, log: Log) -> PairRules:
         graph, rules = self.window.structure.graph, self.thresholds
@@ -61,11 +60,15 @@ class Fitter:
     def __init__(self, tuning: Tuning | None) -> None:
         self._tuning, self._learner = tuning or Tuning(), Learner()
 
-    def fit(self, policy: str, window: Window) -> PricesFit | ScheduleFit:
+    def fit(self, policy: str, window: Window) -> PricesFit | ThresholdFit | ScheduleFit:
         if policy == "greedy":
             return PricesFit(None)
         if policy == "learned":
             return self._learner.fit(window)
+        if policy == "threshold":
+            return tuned_threshold(window)
+        if given := given_threshold(policy):
+            return given
         tuning = self._tuning
         if policy == "boosted" and tuning.rho is None and tuning.parameters == "paper":
             # The paper would first solve an LP, which is slow and can only turn the boost off.
@@ -82,7 +85,9 @@ def _papers_switch(case: str) -> Tuning:
 
 
 def require_plannable(policy: str) -> None:
+    if not isinstance(policy, str):
+        raise InputError("policies are names; pass your own to backtest as own={name: policy}")
     if policy == "optimal":
         raise InputError("optimal needs a fixed graph of few vertices, so it cannot run on a log")
-    if policy != "learned" and policy not in POLICIES:
-        raise unknown("policy", policy, {"learned", *POLICIES} - {"optimal"})
+    if policy not in LOG_POLICIES and not given_threshold(policy):
+        raise unknown("policy", policy, LOG_POLICIES)

@@ -11,8 +11,14 @@ from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
 from certify.support.files import write_atomically
-from simulate.market.learning.backtesting import Backtest
-from simulate.market.learning.presenting import amount, caption, deploy_commands, policy_rows
+from simulate.market.learning.backtesting import USUAL_POLICIES, WEIGHTED_POLICIES, Backtest
+from simulate.market.learning.presenting import (
+    amount,
+    caption,
+    deploy_commands,
+    name_of_opt,
+    policy_rows,
+)
 from simulate.market.reading.periods import instant_of
 from simulate.report.charts import BLUE, GREEN, GREY, ORANGE, new_chart
 from simulate.report.page import Chart, Code, Heading, Page, Table, Text
@@ -23,6 +29,7 @@ OTHER_COLOURS = (ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MEANINGS = {
     "greedy": "takes any pair whose ends are free",
     "learned": "takes a pair whose weight covers both ends' prices",
+    "threshold": "takes a pair that weighs enough, by the history",
     "suggested": "the paper's: keeps to a maximum matching",
     "boosted": "the paper's: suggested, then greedy",
     "weighted": "the paper's: keeps to a heaviest matching",
@@ -36,7 +43,6 @@ def write_backtest_page(result: Backtest, out: str | Path) -> None:
     """Write the advice, the table, the periods plotted and the commands to deploy."""
     header, *rows = policy_rows(result)
     page = Page(f"Backtest of {Path(result.setup.source).name}")
-    line = "time, the two names" + " and the weight" * result.market.weighted
     page.parts = [
         Text(result.advice, is_lead=True),
         Heading("Policies"),
@@ -45,13 +51,7 @@ def write_backtest_page(result: Backtest, out: str | Path) -> None:
             "figures",
         ),
         Text(caption(result)),
-        Heading("Deploy"),
-        *map(Code, deploy_commands(result)),
-        Text(
-            f"The second command reads one arrival a line ({line}, with commas or tabs) and "
-            "answers accept or reject. Run the first again on the grown log after each period, as "
-            "this backtest did, and restart the second: its state file keeps the matching."
-        ),
+        *_deployment(result),
         Heading("The log"),
         Text(result.description),
         *(Text(f"{note[0].upper()}{note[1:]}.") for note in result.notes),
@@ -65,11 +65,32 @@ def write_backtest_page(result: Backtest, out: str | Path) -> None:
     write_atomically(out, page.html())
 
 
+def _deployment(result: Backtest) -> list[Heading | Code | Text]:
+    market, commands = result.market, deploy_commands(result)
+    if not commands:
+        return []
+    has_lengths = bool(market.busy) and market.busy_length is None
+    line = "TIME,U,V" + ("," + "WEIGHT" * market.weighted) * (market.weighted or has_lengths)
+    return [
+        Heading("Deploy"),
+        *map(Code, commands),
+        Text(
+            f"The second command reads one arrival a line ({line}{',BUSY' * has_lengths}, or a "
+            "JSON object) and answers accept or reject. Run the first again after each period, as "
+            "this backtest did, on a log that has the rejected offers too, such as offers.csv. "
+            "Then restart the second: its state file keeps the matching."
+        ),
+    ]
+
+
 def _charts(result: Backtest) -> list[Chart]:
     periods = result.periods
     starts = [datetime.fromisoformat(period.start).replace(tzinfo=None) for period in periods]
     days = np.asarray(date2num(starts))  # type: ignore[no-untyped-call]
-    earned = {name: np.array([p.values[name] for p in periods]) for name in result.policies}
+    papers = {*USUAL_POLICIES, *WEIGHTED_POLICIES} - {result.recommended}
+    drawn = [name for name in result.policies if name not in papers]
+    earned = {name: np.array([p.values[name] for p in periods]) for name in drawn}
+    left_out = " The paper's are only in the tables." * (len(drawn) < len(result.policies))
     size = -(-len(periods) // MOST_POINTS)
     firsts = np.arange(0, len(periods), size)
     pooled = f" Each point pools {size} periods." * (size > 1)
@@ -78,8 +99,8 @@ def _charts(result: Backtest) -> list[Chart]:
         totals = np.add.reduceat(whole, firsts)
         return np.asarray(np.add.reduceat(part, firsts) / np.where(totals > 0, totals, np.nan))
 
-    optima = np.array([period.opt for period in periods])
-    of_opt, axes = _dated_chart("share of OPT")
+    optima = np.array([period.opt_bound for period in periods])
+    of_opt, axes = _dated_chart(f"share of {name_of_opt(result)}")
     _draw(axes, days[firsts], {name: shares(values, optima) for name, values in earned.items()})
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
@@ -95,7 +116,9 @@ def _charts(result: Backtest) -> list[Chart]:
     axes.set_ylim(0, 1)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     return [
-        Chart("share-of-optimum", of_opt, f"What each policy earned in each period.{pooled}"),
+        Chart(
+            "share-of-optimum", of_opt, f"What each policy earned in each period.{pooled}{left_out}"
+        ),
         Chart("running-gain", lead, "A gain to trust climbs steadily, and not in one leap."),
         Chart("unseen-pairs", unseen, f"Arrivals whose pair was not in the history.{pooled}"),
     ]
@@ -125,10 +148,11 @@ def _draw(axes: Axes, days: NDArray[np.float64], series: dict[str, NDArray[np.fl
 
 def _period_rows(result: Backtest) -> list[list[str]]:
     has_factor = "learned" in result.policies
-    rows = [["start", "arrivals", "unseen", "OPT", *result.policies, *["factor"] * has_factor]]
+    best = name_of_opt(result)
+    rows = [["start", "arrivals", "unseen", best, *result.policies, *["factor"] * has_factor]]
     for period in result.periods[-MOST_ROWS:]:
         start = result.market.calendar.label(instant_of(datetime.fromisoformat(period.start)))
-        values = (amount(value, result) for value in (period.opt, *period.values.values()))
+        values = (amount(value, result) for value in (period.opt_bound, *period.values.values()))
         factor = [f"{period.factor:g}"] if has_factor else []
         rows.append([start, f"{period.arrivals:,}", f"{period.unseen:.0%}", *values, *factor])
     return rows

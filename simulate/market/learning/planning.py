@@ -9,6 +9,7 @@ from certify.graphs.readers import ReadOptions
 from certify.support.errors import InputError, require_whole
 from certify.support.progress import progress as stage
 from certify.support.progress import showing_progress
+from simulate.market.learning.clashes import Clashes
 from simulate.market.learning.fitting import Fitter, require_plannable
 from simulate.market.learning.learned import FEWEST_PERIODS
 from simulate.market.learning.window import LONGEST_WINDOW, Window
@@ -28,6 +29,8 @@ def plan(
     *,
     policy: str = "learned",
     history: int | None = None,
+    busy: str | None = None,
+    drop_bad: bool = False,
     options: ReadOptions | None = None,
     time_format: str | None = None,
     timezone: str = "UTC",
@@ -40,15 +43,15 @@ def plan(
 
     Parameters
     ----------
-    policy : `learned`, `greedy`, or any other built-in policy but `optimal`.
+    policy : `learned`, `greedy`, `threshold`, or any other built-in policy but `optimal`.
     history : how many of the latest periods to fit on. The default, and the most, is 30.
 
     The other parameters are those of `backtest`. Give the plan to `PlanMatcher` or `save_plan`.
     """
     require_plannable(policy)
     require_history(history)
-    calendar = Calendar(period, timezone)
-    reading = LogOptions(str(time), calendar, options or ReadOptions(), time_format, since, until)
+    calendar, table = Calendar(period, timezone), options or ReadOptions()
+    reading = LogOptions(str(time), calendar, table, time_format, since, until, busy, drop_bad)
     with showing_progress(progress), open_log(log, reading) as opened, stage("fitting"):
         periods = list(opened.periods(-min(history or LONGEST_WINDOW, LONGEST_WINDOW)))
         rule = Fitter(tuning).fit(policy, Window(periods)).rule(opened)
@@ -67,6 +70,8 @@ def _notes(policy: str, periods: Sequence[Period], calendar: Calendar) -> Iterat
     *earlier, last = periods
     if policy != "greedy":
         yield from Ties(periods).notes()
+        if warning := Clashes(periods).warning():
+            yield warning
     if policy == "learned" and len(periods) < FEWEST_PERIODS:
         yield f"learned needs {FEWEST_PERIODS} periods to try its prices on, so it plays Greedy"
     if len(earlier) >= FEWEST_PERIODS and all(

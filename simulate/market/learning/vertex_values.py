@@ -1,8 +1,7 @@
 """What keeping each vertex free is worth at each time of a period, judged from past periods.
 
-The model is `priced`'s mean field (see simulate/policies/mean_field.py), but it runs over the
-records themselves, each a small chance of an arrival. So the cost follows the number of records,
-and a rush hour or a dear evening counts where it falls.
+The mean-field model runs over the records themselves, each a small chance of an arrival. So the
+cost follows the number of records, and a rush hour or a dear evening counts where it falls.
 """
 
 from dataclasses import dataclass
@@ -10,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from certify.support.jit import compiled
 from simulate.market.learning.window import Window, usual
+from simulate.policies.mean_field_model import MeanField, Offers, Returns, Timeline
 
 DECAY = 0.9  # a period counts for this much of the next
 LEVEL_DECAY = 0.5  # the same for the level of the weights, which one period already shows well
@@ -22,8 +21,9 @@ OUTLIERS = 3  # the heaviest records count as the next one, so that a slip of th
 FREAK = 3  # no record counts for more than so many times a usual period's heaviest
 STEEPEST_RISE = 2  # nor a period's level for more than so many times the one before
 FEWEST_RECORDS = 2  # a vertex with fewer is priced as an unseen one
-SWEEPS = 5
-STEPS = 12
+SWEEPS, MOST_SWEEPS = 5, 40
+SWEEPS_A_PERIOD = 8  # more, for each period that a usual pair is busy
+STEPS, EVEN_STEPS = 12, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class VertexValues:
     values: NDArray[np.float32]  # by phase and vertex, in multiples of `unit`
     unit: float  # the mean weight
     is_known: NDArray[np.bool_]
-    generic: NDArray[np.float64]  # by phase: how a value falls if nothing is known of the vertex
+    generic: NDArray[np.float64]  # by phase: the value of a vertex that is worth one usual pair
 
 
 def vertex_values(window: Window) -> VertexValues:
@@ -51,20 +51,52 @@ def vertex_values(window: Window) -> VertexValues:
 
     times = np.concatenate([period.phases for period in window.periods])
     order = np.argsort(times, kind="stable")
-    times, last = times[order], len(times) - 1
-    # Values fall fastest near the end, so the steps are shortest there.
-    ranks = np.sin(np.linspace(0, np.pi / 2, STEPS + 1)) * last
+    times = times[order]
+    shifts = np.arange(len(SHARES)) * len(times) // len(SHARES)
+    placed = np.column_stack([np.roll(order.astype(np.uint32), -shift) for shift in shifts])
+    ends = np.column_stack((window.tails, window.heads)).astype(np.uint32)
+    if window.comes_back:
+        lengths = np.concatenate([period.backs - period.phases for period in window.periods])
+        returns = Returns.of(ends, placed, _moments_back(times, lengths[placed]))
+        length = usual(lengths) or 1.0
+        sweeps = min(SWEEPS + round(SWEEPS_A_PERIOD * length), MOST_SWEEPS)
+        phases, moments = _even_steps(times)
+        generic = (1 - phases) / length
+    else:
+        returns, sweeps = Returns.of(ends, placed), SWEEPS
+        phases, moments = _closing_steps(times)
+        generic = np.sqrt(1 - moments / len(times))
+
+    offers, log = Offers(ends, recency, weights / unit), Timeline(placed, 1 / exposure, returns)
+    model = MeanField(len(exposure), offers, np.broadcast_to(SHARES, placed.shape), log)
+    for sweep in range(sweeps):
+        model.forward(2 / (sweep + 2))
+        values = model.backward(moments)
+    is_known = np.bincount(ends.ravel(), minlength=len(exposure)) >= FEWEST_RECORDS
+    return VertexValues(window, phases, values, unit, is_known, generic)
+
+
+def _moments_back(times: NDArray[np.float64], lengths: NDArray[np.float64]) -> NDArray[np.intp]:
+    """For each place of each moment, the first later one at which its ends are free again."""
+    periods, phases = np.divmod(times[:, None] + lengths, 1)
+    back = np.minimum(periods, MOST_SWEEPS**2).astype(np.intp) * len(times)
+    back += times.searchsorted(phases.T).T  # nearly in order, and so much faster
+    return np.maximum(back, np.arange(1, len(times) + 1)[:, None])
+
+
+def _closing_steps(times: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+    """The phases to price, and their moments. Values fall fastest near the end of the period."""
+    ranks = np.sin(np.linspace(0, np.pi / 2, STEPS + 1)) * (len(times) - 1)
     phases = np.unique(times[np.rint(ranks).astype(np.intp)])
-    # Where many records share a time, as whole dates do, the value is that of the middle one.
-    middles = (times.searchsorted(phases) + times.searchsorted(phases, "right") - 1) // 2
-    ends = window.tails[order].view(np.uint32), window.heads[order].view(np.uint32)
-    values = _mean_field(
-        *ends, weights[order] / unit, recency[order], 1 / exposure, SHARES, middles
-    )
-    records = sum(np.bincount(end, minlength=len(exposure)) for end in (window.tails, window.heads))
-    generic = np.sqrt(1 - (middles + 1) / len(times))
-    known = np.asarray(records >= FEWEST_RECORDS)
-    return VertexValues(window, phases, values, unit, known, generic)
+    # Where many records share a time, as whole dates do, the value is that after the middle one.
+    return phases, (times.searchsorted(phases) + times.searchsorted(phases, "right") + 1) // 2
+
+
+def _even_steps(times: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+    """The same where a charge is a difference of two prices, which must span the whole period."""
+    ranks = np.rint(np.linspace(0, len(times) - 1, EVEN_STEPS + 1)).astype(np.intp)
+    phases = np.unique([0, *times[ranks], 1])
+    return phases, times.searchsorted(phases)
 
 
 def _at_the_latest_level(
@@ -83,49 +115,3 @@ def _at_the_latest_level(
     place = len(weights) - 1 - min(OUTLIERS, len(weights) // 10)
     freak = FREAK * usual(np.maximum.reduceat(weights, np.cumsum(sizes) - sizes))
     return np.asarray(np.minimum(weights, min(np.partition(weights, place)[place], freak)))
-
-
-@compiled
-def _mean_field(
-    tails: NDArray[np.uint32],
-    heads: NDArray[np.uint32],
-    weights: NDArray[np.float64],
-    recency: NDArray[np.float64],
-    per_period: NDArray[np.float64],
-    shares: NDArray[np.float64],
-    ranks: NDArray[np.intp],
-) -> NDArray[np.float32]:
-    """The values just after the records of the given ranks. The records are in order of time."""
-    records, places, vertices = len(weights), len(shares), len(per_period)
-    shifts = np.arange(places) * records // places
-    is_open = np.ones((records, places), np.bool_)
-    free = np.zeros((records, places, 2), np.float32)  # the chance that each end is free then
-    values = np.zeros((len(ranks), vertices), np.float32)
-    for sweep in range(SWEEPS):
-        damping = 2 / (sweep + 2)  # an average of the sweeps, since dense markets oscillate
-        chance = np.ones(vertices)
-        for rank in range(records):
-            for place in range(places):
-                edge = rank + shifts[place] - records * (rank + shifts[place] >= records)
-                u, v = tails[edge], heads[edge]
-                free[rank, place, 0] += damping * (chance[u] - free[rank, place, 0])
-                free[rank, place, 1] += damping * (chance[v] - free[rank, place, 1])
-                taken = is_open[rank, place] * shares[place] * recency[edge] * chance[u] * chance[v]
-                # The floor avoids denormals.
-                chance[u] = max(chance[u] - taken * per_period[u], 1e-30)
-                chance[v] = max(chance[v] - taken * per_period[v], 1e-30)
-        value, step = np.zeros(vertices), len(ranks) - 1
-        for rank in range(records - 1, -1, -1):
-            if sweep == SWEEPS - 1 and step >= 0 and ranks[step] == rank:
-                for vertex in range(vertices):
-                    values[step, vertex] = value[vertex]
-                step -= 1
-            for place in range(places):
-                edge = rank + shifts[place] - records * (rank + shifts[place] >= records)
-                u, v = tails[edge], heads[edge]
-                surplus = weights[edge] - value[u] - value[v]
-                is_open[rank, place] = surplus >= 0
-                gain = max(surplus, 0.0) * shares[place] * recency[edge]
-                value[u] += gain * per_period[u] * free[rank, place, 1]
-                value[v] += gain * per_period[v] * free[rank, place, 0]
-    return values

@@ -30,6 +30,27 @@ class Window:
         self.vertices = _renumber(tails, heads, self._numbers)  # the log's number of each
         self.tails, self.heads = tails, heads
 
+    @cached_property
+    def times(self) -> NDArray[np.int64]:
+        return np.concatenate([period.times for period in self.periods])
+
+    @cached_property
+    def untils(self) -> NDArray[np.int64]:
+        return np.concatenate([period.untils for period in self.periods])
+
+    @cached_property
+    def comes_back(self) -> bool:
+        """Whether any pair frees its ends at another time than the end of its period."""
+        return any((period.untils != period.span.end).any() for period in self.periods)
+
+    def types(self, period: Period) -> NDArray[np.intp]:
+        """Each arrival's type in the graph of `structure`, or UNSEEN."""
+        graph = self.structure.graph
+        known = self.pair_keys(graph.tails, graph.heads)
+        keys = self.pair_keys(self.numbers(period.tails), self.numbers(period.heads))
+        types = np.minimum(known.searchsorted(keys), len(known) - 1)
+        return np.where(known[types] == keys, types, UNSEEN)
+
     def numbers(self, vertices: NDArray[np.int32]) -> NDArray[np.int32]:
         """The window's numbers for the log's, or UNSEEN."""
         return self._numbers.take(vertices, mode="clip") - 1

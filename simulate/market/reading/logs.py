@@ -16,19 +16,24 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from certify.graphs.readers import ReadOptions, read_records
+from certify.graphs.readers import ReadOptions
+from certify.graphs.readers.collector import Batch
 from certify.graphs.readers.naming import MISSING
-from certify.graphs.readers.records import Records
+from certify.graphs.readers.records import Records, stream_log
 from certify.support.errors import InputError
 from certify.support.progress import progress
 from certify.support.terminal import plural
 from simulate.market.plans import Market, Vertex
-from simulate.market.reading.periods import HOUR, Calendar, Span
+from simulate.market.reading.amounts import Amounts
+from simulate.market.reading.busy import fixed_length
+from simulate.market.reading.periods import HOUR, SECOND, Calendar, Span
 from simulate.market.reading.time_survey import TimeSurvey
-from simulate.market.reading.times import TimeReader
+from simulate.market.reading.times import FIRST_SURE_UNIX_TIME, TimeReader, at_time_of_day
 
 NO_TIME = frozenset(("", "NaT", *MISSING))
-RECORD = np.dtype([("time", "i8"), ("tail", "i4"), ("head", "i4"), ("weight", "f8")])
+RECORD = np.dtype(
+    [("tail", "i4"), ("head", "i4"), ("weight", "f8"), ("time", "i8"), ("until", "i8")]
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,8 @@ class LogOptions:
     time_format: str | None
     since: str | date | None
     until: str | date | None
+    busy: str | None = None
+    drop_bad: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +59,16 @@ class Period:
     tails: NDArray[np.int32]  # the ends, by the log's numbering
     heads: NDArray[np.int32]
     weights: NDArray[np.float64]
+    times: NDArray[np.int64]
+    untils: NDArray[np.int64]  # when the ends would be free again
 
     def __len__(self) -> int:
         return len(self.phases)
+
+    @property
+    def backs(self) -> NDArray[np.float64]:
+        """The `untils` as phases: 1 at the end of this period, and more beyond it."""
+        return _phases(self.untils, self.span)
 
     @cached_property
     def own_ends(self) -> NDArray[np.intp]:
@@ -75,8 +89,13 @@ class Log:
 
     def __init__(self, source: object, options: LogOptions, store: sqlite3.Connection) -> None:
         self._store, self._calendar = store, options.calendar
-        self.records = self._timeless = self._offset_times = 0
-        zone = options.calendar.zone
+        self.records = self._timeless = self._offset_times = self._busy_for_years = 0
+        zone, busy = options.calendar.zone, options.busy
+        if busy is not None and not (isinstance(busy, str) and busy.strip()):
+            raise InputError("--busy takes a length such as 30min, or a column of seconds")
+        self._length = fixed_length(busy) if busy else None
+        self._busy_column = busy if self._length is None else None
+        self._amounts = Amounts(options.table.decimal_mark, options.drop_bad)
         named = TimeReader(options.time_format, zone) if options.time_format else None
         self._since = -math.inf if options.since is None else _bound("since", options)
         self._until = math.inf if options.until is None else _bound("until", options)
@@ -84,32 +103,42 @@ class Log:
         with tempfile.TemporaryFile() as spool:
             survey = TimeSurvey()
 
-            def keep(tails: Any, heads: Any, weights: Any, times: Any, lines: Any) -> None:
-                texts = times.tolist()
+            def keep(tails: Any, heads: Any, batch: Batch) -> None:
+                texts = _time_texts(batch)
                 if named is None:
                     survey.see([text for text in dict.fromkeys(texts) if text not in NO_TIME])
-                pickle.dump((tails, heads, weights, texts, lines), spool)
+                cells = Batch(batch.lines, (), (), None, batch.weights, texts, None, batch.busy)
+                pickle.dump((tails, heads, cells), spool)
 
-            table = read_records(source, options.time, options.table, sink=keep)
+            try:
+                table = stream_log(source, options.time, self._busy_column, options.table, keep)
+            except InputError as error:
+                if self._busy_column is None or f"column {busy!r}" not in str(error):
+                    raise
+                raise InputError(
+                    f"{error}; --busy takes a column, or a length such as 30min"
+                ) from None
             try:
                 times = named or TimeReader(survey.format(options.calendar.length), zone)
+                self._sort_into_periods(spool, table, times)
             except InputError as error:
                 raise InputError(f"{table.source}: {error}") from None
-            is_weighted = self._sort_into_periods(spool, table, times)
         store.execute("CREATE INDEX by_start ON pieces (start)")
         query = "SELECT DISTINCT start FROM pieces ORDER BY start"
         self.starts: list[int] = [start for (start,) in store.execute(query)]
         if not self.starts:
-            raise InputError(f"{table.source}: no record has a time in the range asked for")
+            dropped = "".join(f"; {note}" for note in self._amounts.notes())
+            raise InputError(f"{table.source}: no record is left in the range asked for{dropped}")
         self.market = Market(
             options.calendar,
             times.format,
             table.left is not None,
-            is_weighted,
+            options.table.weight is not None,
             table.naming,
-            table.decimal,
+            self._amounts.weights.mark,
+            busy,
         )
-        self._names, self._left = table.names, table.left
+        self._names, self._left, self.vertices = table.names, table.left, len(table.names)
         self.description = table.description
         self.notes = (*table.notes, *self._notes())
 
@@ -122,41 +151,46 @@ class Log:
             data = b"".join(piece for (piece,) in self._store.execute(query, (start,)))
             records, span = np.frombuffer(data, RECORD), self._calendar.span(start)
             records = records[np.argsort(records["time"], kind="stable")]
-            phases = (records["time"] - start).astype(np.float64) / float(span.end - start)
-            yield Period(span, phases, *(records[key].copy() for key in ("tail", "head", "weight")))
+            columns = (records[key].copy() for key in RECORD.names or ())
+            yield Period(span, _phases(records["time"], span), *columns)
 
-    def _sort_into_periods(self, spool: IO[bytes], table: Records, times: TimeReader) -> bool:
-        """Store each chunk's records by period, and say whether they have weights."""
-        size, weights = spool.tell(), None
+    def _sort_into_periods(self, spool: IO[bytes], table: Records, times: TimeReader) -> None:
+        size = spool.tell()
         spool.seek(0)
         with progress("sorting by time", unit="records") as stage:
             while spool.tell() < size:
-                tails, heads, weights, texts, lines = pickle.load(spool)  # our own, unnamed file
-                instants = {}
+                tails, heads, cells = pickle.load(spool)  # our own, unnamed file
+                texts, instants = cells.times, {}
                 for text in dict.fromkeys(texts):
                     try:
                         instants[text] = 0 if text in NO_TIME else times.read(text)
                     except InputError as error:
-                        place = f"{table.place} {lines[texts.index(text)]}"
-                        raise InputError(f"{table.source}: {place}: {error}") from None
+                        line = cells.lines[texts.index(text)]
+                        raise InputError(f"{table.place} {line}: {error}") from None
                 records = np.empty(len(texts), RECORD)
                 records["time"] = [instants[text] for text in texts]
                 records["tail"], records["head"] = tails, heads + (table.left or 0)
-                records["weight"] = 1 if weights is None else weights
-                timed = records[np.array([text not in NO_TIME for text in texts], np.bool_)]
-                self._timeless += len(records) - len(timed)
-                self._offset_times += sum(map(_has_offset, texts[:100]))
-                self._keep(timed[(timed["time"] >= self._since) & (timed["time"] < self._until)])
+                records["weight"], records["until"] = 1, records["time"] + (self._length or 0)
+                is_timed = np.array([text not in NO_TIME for text in texts], np.bool_)
+                self._timeless += int((~is_timed).sum())
+                if not times.has_slots:
+                    self._offset_times += sum(map(_has_offset, texts[:100]))
+                is_asked = (records["time"] >= self._since) & (records["time"] < self._until)
+                rows = np.flatnonzero(is_timed & is_asked)
+                self._keep(self._amounts.filled(records, rows, cells, times, table.place))
                 stage.advance(len(texts))
-        return weights is not None
 
     def _keep(self, records: NDArray[Any]) -> None:
         self.records += len(records)
+        lengths = records["until"] - records["time"]
+        self._busy_for_years += int((lengths >= FIRST_SURE_UNIX_TIME * SECOND).sum())
         records = records[np.argsort(records["time"], kind="stable")]
         times, first = records["time"].copy(), 0
         while first < len(records):
             span = self._calendar.span(times.item(first))
             stop = int(times.searchsorted(span.end))
+            if self._length is None and self._busy_column is None:
+                records["until"][first:stop] = span.end
             piece = span.start, records[first:stop].tobytes()
             self._store.execute("INSERT INTO pieces VALUES (?, ?)", piece)
             first = stop
@@ -170,6 +204,9 @@ class Log:
         )
         if self._timeless:
             yield f"records with no time dropped: {self._timeless:,}"
+        yield from self._amounts.notes()
+        if self._busy_column and 2 * self._busy_for_years > self.records:
+            yield f"most pairs are busy for years, as {self._busy_column} is read as seconds"
         if self._offset_times and calendar.timezone == "UTC" and calendar.length > HOUR:
             yield "the times have zones, and periods follow UTC; --timezone sets the local calendar"
 
@@ -191,6 +228,20 @@ def _bound(name: str, options: LogOptions) -> int:
         return TimeReader("digits" if is_digits else "iso", options.calendar.zone).read(bound)
     except InputError as error:
         raise InputError(f"--{name}: {error}") from None
+
+
+def _time_texts(batch: Batch) -> list[str]:
+    dates = list(map(str.strip, batch.times or ()))
+    if batch.clocks is None:
+        return dates
+    return [
+        "" if day in NO_TIME or clock in NO_TIME else at_time_of_day(day, clock)
+        for day, clock in zip(dates, map(str.strip, batch.clocks), strict=True)
+    ]
+
+
+def _phases(instants: NDArray[np.int64], span: Span) -> NDArray[np.float64]:
+    return (instants - span.start).astype(np.float64) / float(span.end - span.start)
 
 
 def _has_offset(text: str) -> bool:

@@ -72,6 +72,16 @@ class Calendar:
 
     def span(self, instant: int) -> Span:
         """The period that holds the instant."""
+        span = self._last[0]  # the next instant is nearly always in the same one
+        if not span.start <= instant < span.end:
+            span = self._last[0] = self._span(instant)
+        return span
+
+    @cached_property
+    def _last(self) -> list[Span]:
+        return [Span(0, 0)]
+
+    def _span(self, instant: int) -> Span:
         length, months = self._size
         if 0 < length <= HOUR:  # these ignore summer time, so the repeated hour is not merged
             start = (
@@ -139,12 +149,18 @@ def zone_named(name: str) -> tzinfo:
         raise unknown("time zone", name, zoneinfo.available_timezones()) from None
 
 
+def unit_length(unit: str) -> int:
+    """The microseconds in a unit such as min or hours; 0 if it is none, or has no fixed length."""
+    names = {unit, unit.removesuffix("s")} - {"m"} if unit != "m" else {unit}  # ms is no plural
+    return sum(length for key, length in _LENGTHS.items() if names & set(key.split()))
+
+
 def _microseconds_or_months(period: str) -> tuple[int, int]:
     # 1M may be a month or a minute, and 5ms is not five minutes.
     is_clear = not re.search(r"(?<![A-Za-z])(M|ms)\s*$", period)
     if is_clear and (match := _PERIOD.fullmatch(period.strip().lower())):
         count, unit = float(match[1] or 1), match[2]
-        length = round(count * sum(v for k, v in _LENGTHS.items() if unit in k.split()))
+        length = round(count * unit_length(unit))
         months = count * sum(v for k, v in _MONTHS.items() if unit in k.split())
         is_whole = length % SECOND == 0 and months.is_integer()
         is_short = length <= LONGEST_YEARS * 366 * DAY and months <= LONGEST_YEARS * 12

@@ -41,7 +41,8 @@ class Ties:
         if self._ties > MANY * self._arrivals:
             yield (
                 f"{self._ties / self._arrivals:.0%} of the arrivals have the time of the one "
-                "before, and are replayed in the order of the file"
+                "before, and are replayed in the order of the file; if another column has the "
+                "time of day, pass --time DATE,TIME"
             )
         if self.follow_the_weights:
             yield SORTED_BY_WEIGHT

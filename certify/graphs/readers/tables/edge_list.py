@@ -58,6 +58,8 @@ class EdgeList:
                 graph.columns[role] = self.names[column]
             if column is not None and role in ("rate", "weight", "time"):
                 graph.used[role] = self.label(column)
+        if self.columns.clock is not None:
+            graph.used["time"] += f" and {self.label(self.columns.clock)}"
         graph.directed &= not self.is_undirected
         graph.roles, graph.has_events = self.roles, self.has_events
         for batch in self._batches(table, graph):
