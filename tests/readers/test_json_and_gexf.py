@@ -60,6 +60,7 @@ def test_graphs_that_networkx_writes(read, write):
         f'{{"meta": {{"page": 1}}, "result": {{"rides": [{AB}, {BC}]}}}}',
         f'{{"edges": [{AB}, {BC}]}}',
         '[["a", "b"], ["b", "c"]]',
+        '{"nodes": ["a", "b", "c"], "edges": [["a", "b"], ["b", "c"]]}',
         '["from", "to"]\n["a", "b"]\n["b", "c"]\n',
         '{"source": ["a", "b"], "target": ["b", "c"]}',
         '[{"rider": {"id": "a"}, "driver": {"id": "b"}},'

@@ -24,6 +24,11 @@ def test_a_stray_mark_swallows_no_rows(read, separator, first, second, above):
     assert any(f"as text, first on line {3 + above}" in note for note in graph.notes)
 
 
+def test_a_ditto_mark_is_no_vertex(read):
+    with pytest.raises(InputError, match="ditto mark"):
+        read('from,to\na,b\n",c\n",d\ne,f\n')
+
+
 def test_a_field_that_may_hide_rows_is_asked_about(read):
     content = ROWS.format('"big', '32"')
     with pytest.raises(InputError, match=r"line 3.*line 5.*--quotes none.*--quotes strict"):

@@ -13,7 +13,7 @@ __all__ = ["BLANK", "VertexSet", "clean_name"]
 
 BLANK = -1
 _FEW_NAMES = 1 << 13
-_PLACEHOLDERS = ("-", "--", "–", "—", "?", ".", '"', "-1", "n.a.", "(blank)", "(null)", "(none)")
+_PLACEHOLDERS = ("-", "--", "–", "—", "?", ".", "-1", "n.a.", "(blank)", "(null)", "(none)")
 _PLACEHOLDER_WORDS = ("none", "null", "nil", "unknown", "undefined", "missing")
 # How a spreadsheet shortens a long number, and a float past 2^53.
 _ROUNDED = re.compile(r"\d[.,]\d{2,5}E\+[1-9]\d|\d\.\d+e\+(1[6-9]|[2-9]\d)")

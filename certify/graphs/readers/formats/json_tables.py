@@ -15,7 +15,7 @@ from certify.graphs.readers.tables.vocabulary import is_column_word
 from certify.support.errors import InputError
 from certify.support.text import Text
 
-START = re.compile(r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[ *("[^"\n]*"|\d+) *,.*\] *(\n|$))')
+START = re.compile(r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[ *("[^"\n]*"|\d+) *,[^]\n]*\] *(\n|$))')
 # Numbers stay as they are written, so rates are exact and long ids keep their digits.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _NEXT = re.compile(r"\S")
@@ -57,8 +57,10 @@ def _read_document(document: Any, graph: Collector) -> str:
     lists = {path: items for path, items in fields.items() if _lists_records(items)}
     links = [path for path in lists if re.search(r"(^|\.)(links|edges)$", path)]
     if len(links) == 1 and graph.options.sheet in (None, links[0]):
-        parent = links[0][:-5]
-        if any(path.startswith(f"{parent}nodes") for path in fields):
+        parent = links[0][:-5]  # both words have five letters
+        lists.pop(f"{parent}nodes", None)
+        has_nodes = any(path.startswith(f"{parent}nodes") for path in fields)
+        if has_nodes and isinstance(lists[links[0]][0], dict):
             graph.directed = fields.get(f"{parent}directed") is not False
             return _read_node_link(fields.get(f"{parent}nodes"), lists[links[0]], graph)
     if isinstance(fields.get("columns"), list) and "data" in lists:  # pandas' orient="split"
@@ -69,8 +71,11 @@ def _read_document(document: Any, graph: Collector) -> str:
         lists = {"1": _rows_of_columns(document, graph)}
     if "nodes" in lists and not graph.options.sheet:
         raise InputError("this JSON has nodes, but no list of links or edges (see --sheet)")
-    _, table = choose_table([*lists], [*lists], lambda n: _table("JSON", lists[n], graph), graph)
-    return read_table(table, graph)
+
+    def table_of(path: str) -> Table:
+        return _table("JSON" if path == "1" else f"JSON list {path[:40]!r},", lists[path], graph)
+
+    return read_table(choose_table([*lists], [*lists], table_of, graph)[1], graph)
 
 
 def _read_node_link(nodes: Any, links: list[Any], graph: Collector) -> str:

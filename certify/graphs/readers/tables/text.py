@@ -74,6 +74,8 @@ def read(text: Text, graph: Collector) -> str:
         is_konect=konect is not None,
     )
     reading = read_table(table, graph)
+    if "stray" in splitter.notes and ('"' in graph.tails or '"' in graph.heads):
+        raise InputError('a ditto mark (") stands in place of a vertex; write out each name')
     graph.notes += splitter.notes.values()
     if options.skip:
         graph.notes.append(f"skipped the lines above line {options.skip + 1}")
