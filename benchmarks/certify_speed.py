@@ -3,8 +3,6 @@
 import subprocess
 import sys
 import time
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import mpmath
 import networkx
@@ -14,16 +12,6 @@ from benchmarks.instances import power_law, triangular_mesh
 from benchmarks.timing import best_seconds
 
 DIGITS = 30
-LARGE_PROGRAM = """
-[[claim]]
-id = "secretary"
-let = { n = 450 }
-statement = "0.368 < P < 0.3687"
-[claim.program.P]
-maximize = "sum(i*p[i], i, 1, n)/n"
-unknowns = ["p[i] for i in 1..n"]
-subject_to = ["i*p[i] <= 1 - sum(p[j], j, 1, i - 1) for i in 1..n"]
-"""
 
 
 def f_by_mpmath() -> object:
@@ -62,10 +50,6 @@ def main() -> None:
         "census --vertices 7",
     ):
         print(f"certify {words}: {command_seconds(*words.split()):.1f} s", flush=True)
-
-    with TemporaryDirectory() as folder:
-        (path := Path(folder, "program.toml")).write_text(LARGE_PROGRAM, encoding="utf-8")
-        print(f"a program of 10^5 coefficients: {command_seconds('prove', str(path)):.1f} s")
 
     sparse = networkx.gnm_random_graph(40_000, 100_000, seed=0)
     for name, source in (

@@ -1,6 +1,7 @@
 """Linear programs against enumeration of their vertices, and against known optima."""
 
 import itertools
+import random
 from fractions import Fraction
 
 import mpmath
@@ -144,6 +145,21 @@ def test_a_program_without_an_optimum_has_no_value(rows, reason):
 )
 def test_a_badly_scaled_program_is_solved_exactly(objective, rows, optimum):
     assert solved(f"P == {optimum}", objective, ["x", "y"], rows).verdict == "proved"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_units_of_rows_and_unknowns_change_nothing(seed):
+    rng = random.Random(seed)
+    costs, *rows = ([rng.randint(-3, 4) for _ in range(5)] for _ in range(5))
+
+    def outcome(reach):
+        units = [f"1e{rng.randint(-reach, reach)}*x[{j}]" for j in range(4)] + ["1"]
+        objective, *forms = (" + ".join(map("{}*{}".format, row, units)) for row in (costs, *rows))
+        texts = [f"1e{rng.randint(-reach, reach)}*({form}) <= 0" for form in forms]
+        result = solved("P == P", objective, ["x[j] for j in 0..3"], texts)
+        return result.reason, result.figures()
+
+    assert outcome(40) == outcome(0)
 
 
 def test_a_solver_that_gives_up_is_not_believed(monkeypatch):

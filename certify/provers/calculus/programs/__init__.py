@@ -121,9 +121,9 @@ class _Attempt:
     def _refuse_without_value(self) -> None:
         """Only on a Farkas vector or a ray that the checker has verified."""
         with phase("looking for a proof that a program has no optimum", self._progress):
-            if _has_falling_ray(self.program.dual(), self.is_small):
+            if _has_falling_ray(self.scaled.dual, self.is_small):
                 raise NoOptimum("it is infeasible, by a verified Farkas vector, so it has no value")
-            if _has_falling_ray(self.program, self.is_small):
+            if _has_falling_ray(self.scaled, self.is_small):
                 is_feasible = _least_loss(without_loss(self.program), self.is_small) is not None
                 cause = "unbounded" if is_feasible else "unbounded or infeasible"
                 raise NoOptimum(f"it is {cause}, by a verified ray, so it has no value")
@@ -148,8 +148,8 @@ def _candidates(side: Scaled, guess: Guess, is_precise: bool) -> Iterable[Fields
     return chain.from_iterable(way(side, guess) for way in (ways[::-1] if is_precise else ways))
 
 
-def _has_falling_ray(program: Program, is_precise: bool) -> bool:
-    loss = _least_loss(rays_of(program), is_precise)
+def _has_falling_ray(side: Scaled, is_precise: bool) -> bool:
+    loss = _least_loss(rays_of(side), is_precise)
     return loss is not None and loss < 0
 
 

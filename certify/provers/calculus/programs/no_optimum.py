@@ -5,22 +5,23 @@ from itertools import compress
 
 from certify.checker.calculus.programs.standard_form import CONSTANT, LOSS, Block, Program
 from certify.checker.calculus.programs.vectors import Vector, picked
+from certify.provers.calculus.programs.floats import Scaled
 
 
-def rays_of(program: Program) -> Program:
-    """The directions, within the unit cube, that never leave its feasible set.
+def rays_of(side: Scaled) -> Program:
+    """The directions that never leave its feasible set, within a box that suits its scale.
 
     One with a negative loss shows the dual infeasible: it is a Farkas vector for that.
     """
+    program = side.program
     columns = [*range(program.width), *sorted(program.free)]
     signs = [program.sign] * program.width + [-program.sign] * len(program.free)
+    shifts = side.column_shifts[columns] - side.column_shifts.min()
+    sizes = Vector.of_wholes([-program.sign << shift for shift in shifts.tolist()])
     rows = range(program.height, program.height + len(columns))
-    cube = [
-        Block(rows, columns, Vector(signs)),
-        Block(rows, [CONSTANT] * len(rows), Vector([-program.sign] * len(rows))),
-    ]
+    box = [Block(rows, columns, Vector(signs)), Block(rows, [CONSTANT] * len(rows), sizes)]
     blocks = [_kept(block, [c != CONSTANT for c in block.columns]) for block in program.blocks]
-    return program._replace(height=rows.stop, blocks=blocks + cube)
+    return program._replace(height=rows.stop, blocks=blocks + box)
 
 
 def without_loss(program: Program) -> Program:
