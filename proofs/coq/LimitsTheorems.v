@@ -70,9 +70,7 @@ Theorem boosted_ceiling : LimitsStatement.Claim.boosted_ceiling.
 Proof.
   intros least. destruct (trap_within 0.000001 least) as (H & ? & ? & ? & Hopt & _ & Halg); [lra|].
   exists H, [0; 1]%nat. do 3 (split; [easy|]). intros r. eapply Rle_lt_trans; [apply Halg|].
-  pose proof inverse_e.
-  assert (exp (- (1)) < 1) by (rewrite <- exp_0 at 2; apply exp_increasing; lra).
-  nra.
+  enclose_exp 10000%Z 1. nra.
 Qed.
 
 Theorem theorem_2_2 : LimitsStatement.Claim.theorem_2_2.

@@ -1,5 +1,5 @@
 (* High powers of a fraction between 0 and 1, in fixed point with a bound on the error. *)
-From Kiid Require Export Tables.
+From Kiid Require Export Tables Estimates.
 
 Section Powers.
   Variable scale : Z.
@@ -66,3 +66,34 @@ Section Powers.
     destruct (Z.min_spec a 0) as [[Ha%IZR_lt ->]|[Ha%IZR_le ->]]; nra.
   Qed.
 End Powers.
+
+(* e^-x for x = a/10000, from (1 - x/N)^N. Interval would do, but its axioms are slow to trace. *)
+Notation ulps := 1152921504606846976%Z (only parsing).  (* 2^60 *)
+Notation exp_down a :=
+  (power_down ulps ((10000000000000 - a) * ulps / 10000000000000) 1000000000) (only parsing).
+
+Lemma exp_near a z : exp_down a = z -> 0 <= IZR a <= 100000 ->
+  0 <= exp (- (IZR a / 10000)) - IZR z / IZR ulps <= 0.0000002.
+Proof.
+  intros Hz Ha.
+  destruct (power_near ulps (IZR_lt 0 ulps eq_refl) (10000000000000 - a) 10000000000000 1000000000)
+    as (_ & [_ Hlow] & Hhigh); [clear Hz; rewrite minus_IZR; lra|clear Hz; lra|].
+  rewrite Hz in Hlow, Hhigh. clear Hz.
+  assert (Hk : INR (Pos.to_nat 1000000000) = 1000000000)
+    by (rewrite INR_IZR_INZ, positive_nat_Z; reflexivity).
+  revert Hlow Hhigh Hk. generalize (Pos.to_nat 1000000000). intros k.
+  set (y := IZR a / 10000000000000). assert (Hy : 0 <= y <= 0.00000001) by (unfold y; lra).
+  replace (IZR (_ - a) / _) with (1 - y) by (rewrite minus_IZR; unfold y; lra).
+  intros Hlow Hhigh Hk. replace (IZR a / 10000) with (k * y) by (rewrite Hk; unfold y; lra).
+  assert ((1 - y) ^ k <= exp (- (k * y))).
+  { rewrite Ropp_mult_distr_r, exp_times. apply pow_incr. pose proof (exp_ineq1_le (- y)). lra. }
+  assert (Hbelow : 0 <= y <= 1) by lra. apply (power_ge_exp _ k) in Hbelow.
+  assert (0 <= k * ((y ^ 2 + y ^ 3) / 2) <= 0.0000001) by (rewrite Hk; nra).
+  assert (exp (- (k * y)) <= 1) by (rewrite <- exp_0; apply exp_monotone; rewrite Hk; lra). nra.
+Qed.
+
+(* Adds the bounds on e^-x, for x = a/10000, to the hypotheses. *)
+Ltac enclose_exp a x :=
+  let H := fresh "Hexp" in let z := eval vm_compute in (exp_down a) in
+  pose proof (exp_near a z ltac:(vm_cast_no_check (eq_refl z))) as H;
+  replace (IZR a / 10000) with x in H by lra; specialize (H ltac:(lra)).

@@ -1,30 +1,47 @@
 (* Step 3 of proofs/scaled.md: the numerical inequalities. *)
-From Coq Require Import Reals Lra.
 Set Warnings "-ambiguous-paths".
-From Interval Require Import Tactic.
-From Kiid Require Import Estimates Numbers.
-Import Bounds.
-Open Scope R_scope.
+From Coquelicot Require Import Rbar Hierarchy Derive AutoDerive.
+From Kiid Require Import Powers.
 
 Lemma path_constant : 0.00918 <= ((1 - exp (- 7)) / 2 - 3.5 * exp (- 3.5)) / 3.5 ^ 3.
-Proof. interval with (i_prec 20). Qed.
+Proof.
+  enclose_exp 70000%Z 7. enclose_exp 35000%Z 3.5.
+  replace (- 7) with (- (7)) by lra. replace (- 3.5) with (- (3.5)) by lra. lra.
+Qed.
 
 Lemma load_shortfall s : 1.75 * (1 - exp (- s)) - s <= 0.1904.
 Proof.
-  assert (H : 0.5596 <= ln 1.75) by interval with (i_prec 20).
+  enclose_exp 5596%Z 0.5596. assert (H : 0.5596 <= ln 1.75).
+  { apply Rnot_lt_le. intros H%exp_increasing. rewrite exp_ln in H by lra.
+    pose proof (exp_cancel 0.5596). nra. }
   pose proof (exp_ineq1_le (ln 1.75 + - s)) as Hs. rewrite exp_plus, exp_ln in Hs; lra.
 Qed.
 
-(* Three tangents of (1 - e^-h)/h. *)
+(* (1 - e^-h)/h is the integral of e^-ht, which lies above its tangent at h = a for each t. *)
+Lemma above_tangent a h F : 0 < a -> 0 < h -> 1 - exp (- h) <= h * F ->
+  let value := (1 - exp (- a)) / a in value - (h - a) * (value - exp (- a)) / a <= F.
+Proof.
+  intros Ha Hh HF. set (value := fun t => (1 - exp (- a * t)) / a).
+  destruct (MVT_cor2
+    (fun t => (1 - exp (- h * t)) / h - (value t - (h - a) * (value t - t * exp (- a * t)) / a))
+    (fun t => exp (- h * t) - exp (- a * t) * (1 + (a - h) * t)) 0 1 Rlt_0_1) as (t & H & _).
+  { intros t _. apply is_derive_Reals. unfold value. auto_derive; [easy|]. field. lra. }
+  unfold value in H. rewrite !Rmult_0_r, !Rmult_1_r, exp_0 in H.
+  assert (exp (- a * t) * (1 + (a - h) * t) <= exp (- h * t)).
+  { replace (- h * t) with (- a * t + (a - h) * t) by lra. rewrite exp_plus.
+    apply Rmult_le_compat_l; [left; apply exp_pos|apply exp_ineq1_le]. }
+  assert ((1 - exp (- h)) / h <= F) by (apply (Rmult_le_reg_l h); [easy|field_simplify; lra]).
+  cbv zeta. lra.
+Qed.
+
 Lemma above_tangents h F : 0 < h <= 3.5 -> 1 - exp (- h) <= h * F ->
   0.7445 - 0.157 * h <= F /\ 0.6517 - 0.114 * h <= F /\ 0.56874 - 0.0841 * h <= F.
 Proof.
-  intros Hh HF. destruct (Rle_lt_dec h 0.5) as [Hsmall|Hlarge].
-  - pose proof (one_minus_exp_ge h ltac:(lra)). assert (1 - h / 2 <= F) by nra. lra.
-  - assert (Hrange : 0.5 <= h <= 3.5) by lra.
-    assert (H : forall a s, h * (a - s * h) + exp (- h) <= 1 -> a - s * h <= F) by (intros; nra).
-    repeat split; apply H; clear - Hrange;
-      interval with (i_prec 24, i_bisect h, i_taylor h, i_degree 3).
+  intros Hh HF. repeat split; eapply Rle_trans;
+    [|apply (above_tangent 1.8983 h)| |apply (above_tangent 2.5006 h)|
+     |apply (above_tangent 3.1185 h)]; try lra;
+    [enclose_exp 18983%Z 1.8983|enclose_exp 25006%Z 2.5006|enclose_exp 31185%Z 3.1185];
+      nra.
 Qed.
 
 (* A vertex with load Y has the share g = X/Y of the LP. Four lines bound g. *)

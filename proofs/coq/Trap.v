@@ -1,19 +1,6 @@
 (* Boosted and Greedy on the trap of proofs/limits.md. *)
 From Kiid Require Export Run.
-From Kiid Require Import Estimates Powers.
-
-Lemma inverse_e : 0.367878 <= exp (- (1)).
-Proof.
-  destruct (power_near (2 ^ 50) ltac:(now apply IZR_lt) 999999 1000000 1000000) as (_ & [_ H] & _);
-    [lra..|].
-  assert (Hk : INR (Pos.to_nat 1000000) = 1000000) by now rewrite INR_IZR_INZ, positive_nat_Z.
-  revert H Hk. generalize (Pos.to_nat 1000000). intros k H Hk.
-  replace (- (1)) with (k * - 0.000001) by lra. rewrite exp_times.
-  apply Rle_trans with ((999999 / 1000000) ^ k).
-  - set (y := power_down _ _ _) in H. vm_compute in y. subst y.
-    change (2 ^ 50)%Z with 1125899906842624%Z in H. lra.
-  - apply pow_incr. pose proof (exp_ineq1_le (- 0.000001)). lra.
-Qed.
+From Kiid Require Import Estimates.
 
 Section Trap.
   Variables side size : nat.
@@ -64,9 +51,9 @@ Section Trap.
     - intros [|e [|f [|g N]]] Hin; simpl length; try lia.
       assert (e < size /\ f < size /\ g < size)%nat as (? & ? & ?)
         by (rewrite <- !trap_edges; auto 9 with datatypes).
-      assert (Hthree : is_matching trap [e; f; g] = false)
-        by (see_ends; by_pair e; by_pair f; now by_pair g).
-      simpl in *. destruct (meet _ f e), (meet _ g e), (meet _ g f); rewrite ?andb_false_r; easy.
+      intros [[Hef [Heg _]%andb_prop]%andb_prop [[Hfg _]%andb_prop _]%andb_prop]%andb_prop.
+      exfalso. revert Hef Heg Hfg. see_ends. clear. by_pair e; by_pair f; try discriminate;
+        now by_pair g.
   Qed.
 
   Lemma mean_of_range a k : (a + k <= few)%nat -> mean (fun e =>
