@@ -88,11 +88,8 @@ class Search:
     def run(self, root: Branch, *leaves: Branch) -> list[str]:
         self.queue = [(fmpq(0), -number, leaf) for number, leaf in enumerate(leaves or [root])]
         heapq.heapify(self.queue)
-        with (
-            nullcontext()
-            if self.level or not root.goal.ranges
-            else phase("cutting boxes", self._progress)
-        ):
+        is_reported = not self.level and root.goal.ranges
+        with phase("cutting boxes", self._progress) if is_reported else nullcontext():
             self._work(any(side.is_whole for side in root.goal.ranges.values()))
         if self.stuck:
             raise self._failure(self.stuck[0])
@@ -119,10 +116,8 @@ class Search:
             for child in branch.open_leaves():
                 if child.bound is None and child.goal.gap is branch.goal.gap:
                     child.bound = bounds.lower if bounds else branch.bound
-                rank = bounds.lower if bounds else priority
-                heapq.heappush(
-                    queue, (rank if child.bound is None else child.bound, next(tickets), child)
-                )
+                rank = child.bound or (bounds.lower if bounds else priority)
+                heapq.heappush(queue, (rank, next(tickets), child))
             self.was_cut_short = (
                 bool(queue and ties) and self.is_hasty and self._wants_new_variables()
             )
@@ -189,15 +184,10 @@ class Search:
         swept = self._sweep(branch) if not (active and branch.depth) else None
         if branch.steps:
             return None
-        if not branch.depth:
-            if unbounded:  # algebra may be slow
-                self.probes.test_if_false(goal, simplest_point(goal.ranges), branch.changes)
-            if unbounded and self.exact.by_algebra(branch):
-                return None
-            for place in [*landmarks(goal.ranges), *(samples(goal.ranges) if unbounded else ())]:
-                self.probes.test(goal, place, branch.changes)
-        for place in self.sweeps.places(goal, swept) if swept else ():
-            self.probes.test(goal, place, branch.changes)
+        if not branch.depth and self._survey(branch, bool(unbounded)):
+            return None
+        if swept:
+            self.sweeps.test_suspects(branch, swept)
 
         bounds = self._by_models(branch, wide, active) if wide and not unbounded else None
         influence, ties = {}, []
@@ -215,6 +205,17 @@ class Search:
         elif not branch.steps:
             self._split(branch, wide, unbounded, {} if active else influence)
         return bounds or plain
+
+    def _survey(self, branch: Branch, is_unbounded: bool) -> bool:
+        """Look for ties and counterexamples of a new gap. True if algebra closed it first."""
+        goal = branch.goal
+        if is_unbounded:
+            self.probes.test_if_false(goal, simplest_point(goal.ranges), branch.changes)
+            if self.exact.by_algebra(branch):
+                return True
+        for place in [*landmarks(goal.ranges), *(samples(goal.ranges) if is_unbounded else ())]:
+            self.probes.test(goal, place, branch.changes)
+        return False
 
     def _sweep(self, branch: Branch) -> Bisection | None:
         """What the quick search makes of the branch. If that is a proof, it is taken."""
@@ -253,9 +254,8 @@ class Search:
             for step in relaxation:
                 (goal,) = goals_after(step, goal)
             if active and has_polynomial(goal.gap, frozenset(wide)):  # no sweep has tried it
-                bounds = self._close(
-                    branch, [*relaxation, polynomial_step(goal.gap, len(wide))], goal
-                )
+                step = polynomial_step(goal.gap, len(wide))
+                bounds = self._close(branch, [*relaxation, step], goal)
                 if branch.steps or (bounds and len(wide) > 3):  # beyond that the others are slow
                     continue
             bounds = self._close(branch, [*relaxation, f"series {SERIES_ORDER}"], goal)

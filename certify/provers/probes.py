@@ -135,7 +135,10 @@ class Probes:
             raise Undefined(f"at {describe_point(box)}: {error}")
 
     def ties_in(self, ranges: Ranges) -> list[Place]:
-        return [tie for tie in self.ties if all(_holds(ranges[v], tie[v].bounds) for v in tie)]
+        def lies_in(tie: Place) -> bool:  # a step may have added a variable to one goal alone
+            return all(v in ranges and _holds(ranges[v], tie[v].bounds) for v in tie)
+
+        return [*filter(lies_in, self.ties)]
 
 
 def _gap(goal: Goal, box: Box) -> Interval | Rejected:

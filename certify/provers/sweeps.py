@@ -10,16 +10,16 @@ from flint import fmpq
 
 from certify.checker.boxes import split
 from certify.checker.certificate import contains
-from certify.checker.goals import End, Goal
+from certify.checker.goals import End
 from certify.checker.guards import share
 from certify.provers.bisection import Bisection, Point, bisected, has_polynomial
 from certify.provers.branches import Branch
-from certify.provers.points import Place, simplest_point
+from certify.provers.points import simplest_point
 from certify.provers.probes import Probes
 
 FEWEST, FIRST, MOST = 8, 48, 192  # pieces in one sweep
 DEEPEST = 20  # cuts by the general search, past which a box is near a tie
-BATCH = 16  # sweeps that are shared out at once
+BATCH = 32  # sweeps that are shared out at once
 
 
 class Sweeps:
@@ -53,23 +53,25 @@ class Sweeps:
         Which they are does not depend on the workers, and so neither does the certificate.
         """
         if id(branch) not in self.ready:
+            is_large = branch.is_piece and self.pieces > FIRST
             others = (b for b in waiting if b.is_piece and id(b) not in self.ready)
-            batch = [branch, *islice(others, BATCH - 1 if self.pieces == MOST else 0)]
+            batch = [branch, *islice(others, BATCH - 1 if is_large else 0)]
             sweep, goals = partial(bisected, pieces=self.pieces), [b.goal for b in batch]
-            results = share(sweep, goals) if len(goals) > 1 else map(sweep, goals)
-            self.ready.update(zip(map(id, batch), results, strict=True))
+            results = share(sweep, goals) if is_large else map(sweep, goals)
+            for member, result in zip(batch, results, strict=True):
+                self.ready[id(member)] = result
+                if is_large:  # a counterexample should not wait for the others
+                    self.test_suspects(member, result)
         found = self.ready.pop(id(branch))
         self.suspects += found.suspects[-1:]
         return found
 
-    def places(self, goal: Goal, found: Bisection) -> list[Place]:
-        """Its suspects, where they lie in the ranges."""
-        rest, places = simplest_point(goal.ranges), list[Place]()
+    def test_suspects(self, branch: Branch, found: Bisection) -> None:
+        ranges = branch.goal.ranges
         for point in found.suspects:
-            moved = {v: End.at(value) for v, value in point.items() if not goal.ranges[v].point}
-            if all(contains(goal.ranges[v], end.bounds.lower) for v, end in moved.items()):
-                places.append({**rest, **moved})
-        return places
+            moved = {v: End.at(value) for v, value in point.items() if not ranges[v].point}
+            if all(contains(ranges[v], end.bounds.lower) for v, end in moved.items()):
+                self.probes.test(branch.goal, {**simplest_point(ranges), **moved}, branch.changes)
 
     def was_outdone(self) -> None:
         self.pieces = FEWEST

@@ -73,8 +73,7 @@ def test_pieces_of_a_large_box_are_shared_and_any_order_gives_one_certificate(mo
             function, items = pickle.loads(pickle.dumps((function, items)))
             return iter([function(item) for item in items[::-1]][::-1])
 
-    monkeypatch.setattr(sweeps, "FIRST", 8)
-    monkeypatch.setattr(sweeps, "MOST", 8)
+    monkeypatch.setattr(sweeps, "FIRST", 4)
     claim = CLAIMS["flyspeck-5490182221"].body
     alone = find_certificate(claim)
     monkeypatch.setattr(guards, "supervisor", Backwards())
