@@ -35,7 +35,7 @@ ORDERS = {1: 16, 2: 6, 3: 4, 4: 4, 5: 3, 6: 3, 7: 3, 8: 3}  # by the number of v
 # The shares of a side at which it gives up: with a polynomial, and with none.
 NARROWEST, NARROWEST_UNDEFINED = fmpq(1, 2**32), fmpq(1, 2**12)
 FIRST_ACCURACY = 12
-CUTS = {-1: (15, 25), 0: (40, 60), 1: (75, 85)}  # percent of a side, by where the trouble is
+CUTS = {-1: (22, 33), 0: (40, 60), 1: (67, 78)}  # percent of a side, by where the trouble is
 KNOWN = frozenset(
     [*RULES, *KINKS, *BY_SLOPES, "variable", "^", "provided", "integral", "sum", "product"]
 )
@@ -180,15 +180,16 @@ def _trouble(model: Approximation) -> int:
     """In one variable, -1 or 1 if the last terms hardly fall, as by a singularity at that end."""
     if len(model.terms) < 8 or len(model.space.monomials[0]) > 1:
         return 0
-    a, b, c = model.terms[-3:]
-    if a * c <= 0 or not abs(a) < 2 * abs(c) < 4 * abs(a):
-        return 0
-    return 1 if b * c > 0 else -1
+    tail = model.terms[len(model.terms) // 2 :]
+    drift, size = sum(map(mul, tail, tail[1:])), sum(map(mul, tail, tail))
+    return 0 if 5 * abs(drift) <= 2 * size else 1 if drift > 0 else -1
 
 
 def _cut(side: Interval, trouble: int) -> fmpq:
-    """A simple fraction, where kinks and ties tend to lie: midway, or toward the trouble."""
+    """A simple fraction, where kinks and ties tend to lie: 0, midway, or toward the trouble."""
     low, high, width = side.lower, side.upper, side.width
+    if low.p < 0 < high.p and 16 * min(-low, high) > width:
+        return fmpq(0)
     if low.p * high.p > 0 and (ratio := max(high / low, low / high)) > 4:
         near = low if low.p > 0 else high
         middle = near * fmpq((ratio * 64).floor().isqrt(), 8)
