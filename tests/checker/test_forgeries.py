@@ -199,7 +199,7 @@ def test_running_out_of_time_inside_an_integral_is_a_rejection(monkeypatch):
     def expire(*arguments):
         raise OutOfTime("the time limit was reached")
 
-    monkeypatch.setattr("certify.checker.calculus.separable_ode.check_time", expire)
+    monkeypatch.setattr("certify.checker.calculus.paths.check_time", expire)
     with pytest.raises(OutOfTime):
         replay(shipped("figure-2"))
     with pytest.raises(OutOfTime), time_limit(-1):
