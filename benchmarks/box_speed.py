@@ -14,11 +14,12 @@ from statistics import geometric_mean
 from benchmarks.timing import best_seconds
 from certify.checker.certificate import replay
 from certify.checker.claim import read_statement
-from certify.checker.expression import variable
+from certify.checker.evaluation import rational_exponent
+from certify.checker.expression import HALF, Expr, node
 from certify.checker.guards import Rejected, time_limit
-from certify.claims.exporting.session import Session, coq_session
-from certify.claims.exporting.terms import term
 from certify.claims.reading import Claim, load_claims
+from certify.formal.replay.terms import text
+from certify.formal.session import Session, coq_session
 from certify.provers.search import find_certificate
 
 SECONDS = 10  # for one attempt by either side
@@ -58,15 +59,24 @@ def settings(names: list[str]) -> list[str]:
     return [*(alone if len(names) > 1 else []), *together, bisect]
 
 
+def plain(expr: Expr) -> Expr:
+    """With the powers that Interval knows."""
+    args, exponent = [plain(arg) for arg in expr.args], rational_exponent(expr)
+    if expr.op != "^":
+        return expr.with_args(args)
+    if exponent is not None and exponent.q == 1:
+        return node("pow", args[0], leaf=int(exponent))
+    return node("sqrt", args[0]) if args[1] is HALF else node("exp", args[1] * node("log", args[0]))
+
+
 def coq_seconds(coq: Session, claim: Claim) -> tuple[float, str] | None:
     statement = read_statement(claim.body)
-    names = {variable(name): name for name in statement.ranges}
     ((left, relation, right),) = statement.comparisons()
     ranges = "".join(
-        f"{term(low, {})} <= {name} <= {term(high, {})} -> "
+        f"{text(plain(low))} <= {name} <= {text(plain(high))} -> "
         for name, (low, high, _) in statement.ranges.items()
     )
-    goal = f"{term(left, names)} {relation} {term(right, names)}"
+    goal = f"{text(plain(left))} {relation} {text(plain(right))}"
     lemma = f"Lemma claim : forall {' '.join(statement.ranges)}, {ranges}{goal}."
     subtract = f"apply {SUBTRACT[relation]}; " if left.variables and right.variables else ""
 

@@ -16,6 +16,7 @@ __all__ = [
     "__version__",
     "census",
     "check",
+    "confirm",
     "constant",
     "evaluate",
     "exact",
@@ -30,6 +31,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from certify.claims.confirming import confirm
     from certify.claims.exporting import export
     from certify.claims.verdicts import prove
     from certify.graphs import ReadOptions, load_graph
@@ -42,6 +44,7 @@ else:
         __name__,
         {
             "results.enclosures": "UndecidedError evaluate",
+            "claims.confirming": "confirm",
             "claims.exporting": "export",
             "graphs": "ReadOptions load_graph",
             "results.census": "census",

@@ -17,7 +17,6 @@ LAYERS = {
     for height, names in enumerate(layers.split())
     for name in names.split("+")
 }
-KNOWN = {("certify.claims.exporting", "certify.results.paper")}
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for package in ("certify", "simulate")
@@ -55,7 +54,7 @@ def layer(module):
 
 def test_no_module_imports_a_higher_layer(imports):
     upward = {(a, b) for a in imports for b in imports[a] if layer(a) < layer(b)}
-    assert upward <= KNOWN
+    assert not upward
 
 
 def test_no_imports_form_a_cycle(imports):

@@ -4,10 +4,14 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from certify.claims.verdicts import ClaimResult, Verdicts
+from certify.claims.verdicts import CONFIRMED, DISPROVED, ClaimResult, Verdicts
+from certify.formal.audit import STANDARD_AXIOMS
 from certify.support.terminal import plural
 
 REPLAY_COQ = "Coq was not run here: `python -m certify formal` replays its proofs."
+REPLAY_NAMED = (
+    "The theorems named as in Coq were not run here: `python -m certify formal` does that."
+)
 
 
 class Part(NamedTuple):
@@ -39,12 +43,14 @@ def status(result: ClaimResult) -> str:
     """The strongest thing known of a result."""
     if result.status == "coq":
         return f"proved in Coq, as {result.claim.formal}"
+    checked = "the checker, and Coq confirms it" if result.coq == CONFIRMED else "the checker"
     if result.status == "checker":
-        return "proved by the checker"
+        return f"proved by {checked}"
     if result.status != "paper":
         return result.verdict
     names = ", ".join(c.id + f" ({c.source})" * bool(c.source) for c in result.argued)
     rest = "; the checker proves the rest" * (result.verdict == "proved")
+    rest += ", and Coq confirms it" * (result.coq == CONFIRMED)
     return f"rests on the {plural('argument', len(result.argued))} on paper for {names}{rest}"
 
 
@@ -68,6 +74,29 @@ def conclusion(verdicts: Verdicts) -> str:
     if argued := {claim.id for result in _headlines(paper) or paper for claim in result.argued}:
         return f"The paper's theorems hold, given {_counted(len(argued), 'argument')} on paper."
     return "The paper's theorems hold." if paper else ""
+
+
+def voucher(result: ClaimResult) -> str:
+    """Who vouches for a verdict, if Coq was run."""
+    if result.coq in ("", DISPROVED) or result.certificate is None:
+        return DISPROVED * (result.coq == DISPROVED)
+    return "confirmed by Coq" if result.coq == CONFIRMED else f"by the checker alone: {result.coq}"
+
+
+def coq_tally(verdicts: Verdicts) -> list[str]:
+    """Nothing, if Coq was not run."""
+    decided = {name: r.coq for name, r in verdicts.results.items() if r.coq and r.certificate}
+    alone = [name for name, word in decided.items() if word not in (CONFIRMED, DISPROVED)]
+    confirmed = sum(word == CONFIRMED for word in decided.values())
+    text = f"Coq confirms {confirmed} of {_counted(len(decided), 'verdict')}"
+    if verdicts.axioms:
+        machine = sum(axiom not in STANDARD_AXIOMS for axiom in verdicts.axioms)
+        text += f", with no hypothesis. It uses {_counted(len(verdicts.axioms) - machine, 'axiom')}"
+        text += " of the real numbers" + f" and {machine} of machine arithmetic" * bool(machine)
+        text += ", all from its standard library"
+    text += f". By the checker alone: {', '.join(alone)}." if alone else "."
+    false = [f"{name}: {DISPROVED}." for name, word in decided.items() if word == DISPROVED]
+    return [text, *false] if decided else []
 
 
 def tally(verdicts: Verdicts) -> str:

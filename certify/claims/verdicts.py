@@ -23,6 +23,8 @@ from certify.support.workers import Workers
 ALL_CORES = Workers()
 DEFAULT_SECONDS = 30
 SHOWN_DIGITS = 20
+CONFIRMED = "confirmed"
+DISPROVED = "COQ PROVES THAT THIS CLAIM IS FALSE, SO THE CHECKER IS WRONG"
 MAX_SUPPORTS = 500  # past this, a certificate records its supports only up to the next proved ones
 
 
@@ -37,6 +39,7 @@ class ClaimResult:
     certificate: dict[str, Any] | None = field(default=None, repr=False)
     is_in_coq: bool = False  # whether the theorem `claim.formal` is known to prove it
     argued: tuple[Claim, ...] = field(default=(), repr=False)  # what it needs that nothing checks
+    coq: str = ""  # "confirmed", or why not; empty if Coq was not run
 
     @property
     def status(self) -> str:
@@ -47,7 +50,7 @@ class ClaimResult:
 
     @property
     def as_expected(self) -> bool:
-        return self.verdict == self.claim.expected
+        return self.verdict == self.claim.expected and self.coq != DISPROVED
 
     def figures(self, digits: int = SHOWN_DIGITS) -> dict[str, str]:
         """`lower` and `upper` of the statement's longest side, and the `margin`, where known."""
@@ -70,6 +73,7 @@ class ClaimResult:
         details |= {"section": claim.section, "about": claim.about, "formal": claim.formal}
         details |= {"role": claim.role, "headline": claim.headline, "notes": list(claim.notes)}
         details |= {"one_sided": one_sided_remarks(self.replay)}
+        details |= {"coq": self.coq}
         return {
             "id": claim.id,
             "statement": claim.statement,
@@ -90,6 +94,7 @@ class ClaimResult:
 class Verdicts:
     results: dict[str, ClaimResult]  # by id, in the order of the file
     notes: tuple[str, ...] = ()  # how the files and their graphs were read
+    axioms: tuple[str, ...] = ()  # on which Coq's confirmations rest
 
     @property
     def passed(self) -> bool:
@@ -106,7 +111,8 @@ class Verdicts:
 
     def as_json(self) -> dict[str, Any]:
         claims = [result.as_json() for result in self.results.values()]
-        return {"claims": claims, "passed": self.passed, "notes": list(self.notes)}
+        audit = {"axioms": list(self.axioms)} if self.axioms else {}
+        return {"claims": claims, "passed": self.passed, "notes": list(self.notes), **audit}
 
     def write_certificates(self, folder: str | Path) -> list[Path]:
         """Write one file for each certificate. Other files in the folder stay as they are."""

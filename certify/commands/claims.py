@@ -20,15 +20,19 @@ from certify.commands.program import (
 from certify.support.files import require_writable
 from certify.support.terminal import note, wrapped
 
+COQ_SLOWNESS = 10  # Coq has this many times --seconds for a claim
+
 
 def add_commands(program: Program) -> None:
     out_help = "write the certificates into this folder"
+    formal_help = "have Coq confirm each verdict too"
     parser = program.command("all", _all, "decide every shipped claim", "all")
     add_worker_arguments(parser)
     add = parser.add_argument
     add("--search", action="store_true", help="find every certificate anew instead of replaying")
     add("--out", metavar="DIR", help=out_help)
     add("--summary", action="store_true", help="print the headlines alone")
+    add("--formal", action="store_true", help=formal_help)
 
     parser = program.command(
         "prove", _prove, "decide the claims in a file", "prove claims.toml --out certificates"
@@ -38,6 +42,7 @@ def add_commands(program: Program) -> None:
     add("claims", metavar="CLAIMS.toml")
     add("--out", metavar="DIR", help=out_help)
     add("--summary", action="store_true", help="print the headlines alone")
+    add("--formal", action="store_true", help=formal_help)
     add("--seconds", type=int, default=DEFAULT_SECONDS, help="CPU time per claim (%(default)s)")
 
     summary = "one shipped claim and what it rests on"
@@ -55,17 +60,25 @@ def add_commands(program: Program) -> None:
     add("claims", metavar="CLAIMS.toml", nargs="?", help="default: the shipped claims")
     add("--format", required=True, metavar="coq|latex")
     add("--out", required=True, metavar="FILE")
-    add("--seconds", type=int, default=20, help="Coq's time for each lemma (%(default)s)")
+    add("--seconds", type=int, default=300, help="Coq's time for each claim (%(default)s)")
 
 
 def _all(args: Arguments) -> Output:
-    require_writable(args.out, is_folder=True)
+    _require_means(args)
     return _verdicts(certify.prove_all(search=args.search, **_workers(args)), args)
 
 
 def _prove(args: Arguments) -> Output:
-    require_writable(args.out, is_folder=True)
+    _require_means(args)
     return _verdicts(certify.prove(args.claims, seconds=args.seconds, **_workers(args)), args)
+
+
+def _require_means(args: Arguments) -> None:
+    require_writable(args.out, is_folder=True)
+    if args.formal:
+        from certify.formal.library import Library
+
+        Library.open()  # to say at once if Coq is missing
 
 
 def _workers(args: Arguments) -> dict[str, Any]:
@@ -81,6 +94,9 @@ def _verdicts(verdicts: Verdicts, args: Arguments) -> Output:
         for path in (certificate_path(Path(out), name) for name in verdicts.results):
             if path not in written and path.exists():
                 note(f"{path} is from an earlier run: its claim has no certificate now")
+    if args.formal:
+        seconds = getattr(args, "seconds", DEFAULT_SECONDS)
+        verdicts = certify.confirm(verdicts, seconds=COQ_SLOWNESS * seconds)
     return Output(
         verdicts.as_json(), display.verdict_lines(verdicts, args.summary), verdicts.passed
     )
@@ -112,9 +128,6 @@ def _export(args: Arguments) -> Output:
     remarks: dict[str, list[str]] = {}  # each once, with the claims that it is about
     for name, reason in result.omitted.items():
         remarks.setdefault(f"left out, as {reason}", []).append(name)
-    for name, caveats in result.hypotheses.items():
-        for caveat in caveats:
-            remarks.setdefault(f"exported, but {caveat}", []).append(name)
     for remark, names in remarks.items():
         note(f"{remark}: {', '.join(names)}")
     if result.untried:
@@ -124,7 +137,6 @@ def _export(args: Arguments) -> Output:
     summary = (
         f"Wrote {len(result.exported)} of {len(result.verdicts.results)} claims to {args.out}."
     )
-    summary += f" Coq confirms {len(result.hypotheses)} only in part." if result.hypotheses else ""
     summary += " The file lists the others, with the reason." if result.omitted else ""
     summary += "" if result.verdicts.passed else " Not every verdict is as expected."
     return Output(data, wrapped(summary), result.verdicts.passed)

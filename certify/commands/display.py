@@ -8,7 +8,18 @@ from typing import TYPE_CHECKING
 
 from certify.checker.collection import CheckReport
 from certify.claims.conditions import describe_context, one_sided_remarks
-from certify.claims.summary import REPLAY_COQ, conclusion, label, own_route, status, summary, tally
+from certify.claims.summary import (
+    REPLAY_COQ,
+    REPLAY_NAMED,
+    conclusion,
+    coq_tally,
+    label,
+    own_route,
+    status,
+    summary,
+    tally,
+    voucher,
+)
 from certify.claims.verdicts import ClaimResult, Verdicts
 from certify.support.rounding import as_fmpq, fixed
 from certify.support.terminal import table, wrapped
@@ -26,7 +37,7 @@ GRADES = (
 
 def verdict_lines(verdicts: Verdicts, only_summary: bool = False) -> Iterator[str]:
     """The verdict comes last, where a terminal leaves it in view."""
-    parts = summary(verdicts)
+    parts, by_coq = summary(verdicts), coq_tally(verdicts)
     if not only_summary:
         yield from (*wrapped(route), "") if (route := own_route(verdicts)) else ()
         yield from _section_lines(verdicts)
@@ -39,7 +50,9 @@ def verdict_lines(verdicts: Verdicts, only_summary: bool = False) -> Iterator[st
             yield from wrapped(f"{result.claim.id}: {status(result)}", INDENT)
         yield from [""] * bool(part.results)
     if any(result.is_in_coq for result in verdicts.results.values()):
-        yield from (*wrapped(REPLAY_COQ), "")
+        yield from (*wrapped(REPLAY_NAMED if by_coq else REPLAY_COQ), "")
+    for text in by_coq:
+        yield from wrapped(text)
     yield from wrapped(conclusion(verdicts)) if len(parts) > 1 else ()
     yield from wrapped(tally(verdicts))
 
@@ -81,7 +94,7 @@ def claim_lines(result: ClaimResult, in_full: bool = False) -> Iterator[str]:
         evidence += (": {lower}" if is_exact else ": [{lower}, {upper}]").format(**figures)
     if figures and figures["margin"] != "0":
         evidence += f", margin >= {figures['margin']}"
-    details += [evidence, *one_sided_remarks(result.replay), result.reason]
+    details += [evidence, *one_sided_remarks(result.replay), result.reason, voucher(result)]
     if result.status == "coq":
         details.append(status(result))
     elif claim.formal:

@@ -32,15 +32,20 @@ class Compiler:
         except RejectedError as error:
             raise InputError(f"{self.program} does not run: {error!s:.200}") from None
 
-    def require_libraries(self) -> None:
+    def require_libraries(self) -> str:
+        """Where they are, and when they were made."""
+        places = []
         for library in LIBRARIES:
             try:
-                self.compile("library_probe.v", f"Locate Library {library}.")
+                place = self.compile("library_probe.v", f"Locate Library {library}.")
             except RejectedError:
                 name = library.partition(".")[0]
                 raise InputError(
                     f"Coq lacks the {name} library; install it with {HOW_TO_INSTALL}"
                 ) from None
+            path = Path(" ".join(place.split()).partition(" file ")[2])
+            places.append(f"{place} {path.stat().st_mtime_ns if path.is_file() else ''}")
+        return " ".join(places)
 
     def compile(self, name: str, text: str) -> str:
         """Check one file, which later ones may then import, and give what it prints."""

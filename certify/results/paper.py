@@ -6,7 +6,7 @@ Every formula and default comes from the claim files in proofs/.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -19,16 +19,14 @@ from certify.checker.claim import read_statement
 from certify.checker.collection import CheckReport, check_paths
 from certify.checker.evaluation import fold
 from certify.checker.guards import MAX_SECONDS, Rejected
-from certify.claims.reading import ClaimFile, read_claims
+from certify.claims.shipped import CERTIFICATES, shipped_claims
 from certify.claims.verdicts import Verdicts, decide
 from certify.results.enclosures import DEFAULT_DIGITS, Enclosure, enclose_expression
 from certify.support.errors import InputError, require_seconds, unknown
-from certify.support.places import PROOFS
 from certify.support.progress import tracked
 from certify.support.rounding import Exact, as_fraction, exact_parameter, exact_text, parameter_text
 from certify.support.workers import Workers
 
-CERTIFICATES = PROOFS / "certificates"
 CASES, METHODS = ("general", "perfect", "weighted"), ("paper", "sharp", "potential")
 THEOREMS = {
     ("paper", "general"): "theorem-3.12",
@@ -40,11 +38,6 @@ THEOREMS = {
     ("potential", "weighted"): "weighted.ratio",
 }
 RATIO_DIGITS = 12
-
-
-@cache
-def shipped_claims() -> ClaimFile:
-    return replace(read_claims(PROOFS / "all.toml"), has_coq_proofs=True)
 
 
 def prove_all(

@@ -18,6 +18,7 @@ ALIASES = {
     "certify.checker.parser": "certify.checker.names certify.checker.syntax",
     "certify.checker.sharp_ratio": "certify.checker.matching.sharp_ratio",
     "certify.claims": "certify.claims.reading",
+    "certify.claims.exporting.session": "certify.formal.session",
     "certify.command_line": "certify.commands.program",
     "certify.context": "certify.claims.conditions",
     "certify.display": "certify.commands.display",

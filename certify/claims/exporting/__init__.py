@@ -5,9 +5,9 @@ from pathlib import Path
 
 from certify.claims.exporting.coq import coq_file
 from certify.claims.exporting.latex import latex_table
-from certify.claims.exporting.lemmas import COQ_SECONDS
-from certify.claims.verdicts import Verdicts, prove
-from certify.results.paper import prove_all
+from certify.claims.shipped import CERTIFICATES, shipped_claims
+from certify.claims.verdicts import Verdicts, decide, prove
+from certify.formal.confirming import COQ_SECONDS
 from certify.support.errors import InputError, unknown
 from certify.support.files import require_writable, write_atomically
 
@@ -18,7 +18,7 @@ FORMATS = ("coq", "latex")
 class Export:
     verdicts: Verdicts
     omitted: dict[str, str]  # claim id -> why the file does not hold it
-    hypotheses: dict[str, list[str]] = field(default_factory=dict)  # id -> what Coq takes on trust
+    hypotheses: dict[str, list[str]] = field(default_factory=dict)  # empty: nothing is assumed
     untried: str = ""  # why Coq could not try the proofs before they were written
 
     @property
@@ -35,7 +35,7 @@ def export(
 ) -> Export:
     """Decide the claims (by default the shipped ones) and write them to `out`.
 
-    `seconds` is the time that Coq has for each lemma.
+    `seconds` is the time that Coq has for each claim.
     """
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)
@@ -44,10 +44,13 @@ def export(
     if claims is not None and Path(claims).resolve() == Path(out).resolve():
         raise InputError(f"writing to {out} would overwrite the claim file")
     require_writable(out)
-    verdicts = prove_all() if claims is None else prove(claims)
+    if claims is None:
+        verdicts = decide(shipped_claims(), stored=CERTIFICATES, workers=None)
+    else:
+        verdicts = prove(claims)
     if format == "latex":
         write_atomically(out, latex_table(verdicts))
         return Export(verdicts, {})
     file = coq_file(verdicts, seconds)
     write_atomically(out, file.text)
-    return Export(verdicts, file.omitted, file.hypotheses, file.untried)
+    return Export(file.verdicts, file.omitted, untried=file.untried)

@@ -1,50 +1,70 @@
-"""The claims as a Coq file."""
+"""The claims as a Coq file that stands alone: what they say first, and then why they hold."""
 
-import re
+from contextlib import ExitStack
 from typing import NamedTuple
 
-from certify.claims.exporting.lemmas import COQ_SECONDS, Writer
-from certify.claims.exporting.prelude import PRELUDE, sentences
-from certify.claims.exporting.session import coq_session
-from certify.claims.exporting.statements import write_claim
-from certify.claims.exporting.terms import UnsuitableError
-from certify.claims.verdicts import Verdicts
-from certify.support.progress import tracked
+from certify.claims.confirming import theorems_of, with_outcome
+from certify.claims.verdicts import CONFIRMED, ClaimResult, Verdicts
+from certify.formal import library
+from certify.formal.confirming import COQ_SECONDS, SETTINGS, Theorem, replaying
+from certify.support.errors import InputError
 
-HEAD = "(* Check with: coqc FILE. Needs the Interval and Coquelicot libraries. *)"
+HEAD = """\
+(* Check with: coqc FILE. Needs the Interval and Coquelicot libraries.
+   Part 1 defines the terms, and part 2 states the claims. The rest need not be read. *)"""
 MAX_COMMENT = 1000  # characters
 
 
 class CoqFile(NamedTuple):
     text: str
     omitted: dict[str, str]  # claim id -> why the file does not hold it
-    hypotheses: dict[str, list[str]]  # claim id -> what its lemmas take on trust
+    verdicts: Verdicts  # with Coq's word on each, if it was there
     untried: str  # why Coq could not try the proofs; empty if it accepted each one
 
 
 def coq_file(verdicts: Verdicts, seconds: int = COQ_SECONDS) -> CoqFile:
-    """Coq, if it is installed, has `seconds` for each lemma. What it fails on is left out."""
-    blocks, omitted, hypotheses = [], {}, {}
-    with coq_session(sentences(PRELUDE)) as session:
-        writer = Writer(session, seconds)
-        results = tracked(list(verdicts.results.items()), "exporting", unit="claims")
-        for number, (name, result) in enumerate(results, 1):
-            lemma = f"claim_{number}_{re.sub('[^A-Za-z0-9]', '_', name)}"
-            try:
-                remarks, lemmas, caveats = write_claim(result, lemma, writer)
-            except UnsuitableError as error:
-                omitted[name] = str(error)
-                blocks.append(comment(f"{name} is left out: {error}."))
-                continue
-            if caveats:
-                hypotheses[name] = caveats
-            texts = [f"{name} ({result.verdict}): {result.claim.statement}"]
-            texts += [*result.claim.context(brief=True), *remarks]
-            texts += [f"Not confirmed by Coq: {caveat}." for caveat in caveats]
-            blocks.append("\n".join([*map(comment, texts), *lemmas]))
-    warning = [comment(f"The proofs are untried: {writer.untried}.")] if writer.untried else []
-    text = "\n".join([HEAD, *warning, PRELUDE, "\n\n".join(blocks), ""])
-    return CoqFile(text, omitted, hypotheses, writer.untried)
+    """Coq, if it is installed, has `seconds` for each claim. What it fails on is left out."""
+    with ExitStack() as stack:
+        try:
+            coq, untried = stack.enter_context(replaying()), ""
+        except InputError as error:
+            coq, untried = None, str(error)
+        outcome = theorems_of(verdicts, coq, seconds)
+    words = with_outcome(verdicts, outcome)
+    omitted = {
+        name: result.coq for name, result in words.results.items() if result.coq != CONFIRMED
+    }
+    theorems = {name: theorem for name, theorem in outcome.theorems.items() if name not in omitted}
+    statements = [
+        _stated(result, theorems[name])
+        if name in theorems
+        else comment(f"{name} is left out: {omitted[name]}.")
+        for name, result in verdicts.results.items()
+    ]
+    proofs = [theorem.lemma for theorem in theorems.values()]
+    terms = library.mentioned_in(" ".join(t.statement for t in theorems.values()), library.MEANINGS)
+    used, trusted = library.mentioned_in(" ".join(proofs)), library.with_requirements(terms)
+    lemmas = [name for name in library.with_requirements(used) if name not in trusted]
+    parts = [
+        HEAD,
+        *[comment(f"The proofs are untried: {untried}.")] * bool(untried),
+        "\n".join(SETTINGS),
+    ]
+    parts += [comment("Part 1: the terms."), *map(library.as_module, trusted)]
+    parts += [
+        comment("Part 2: the claims. Part 4 proves each NAME as NAME_holds."),
+        "Module Claims.",
+    ]
+    parts += [f"Import {' '.join(terms)}.", *statements, "End Claims."]
+    parts += [comment("Part 3: lemmas."), *map(library.as_module, lemmas)]
+    parts += [comment("Part 4: the proofs."), f"Import {' '.join(used)} Claims.", *proofs]
+    return CoqFile("\n\n".join(parts) + "\n", omitted, verdicts if untried else words, untried)
+
+
+def _stated(result: ClaimResult, theorem: Theorem) -> str:
+    claim = result.claim
+    texts = [f"{claim.id} ({result.verdict}): {claim.statement}", *claim.context(brief=True)]
+    return "\n".join([*map(comment, texts), theorem.definition])
 
 
 def coq_source(verdicts: Verdicts) -> tuple[str, dict[str, str]]:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 START_SECONDS = 120  # for loading the libraries
 GRACE_SECONDS = 10  # Coq cannot always interrupt itself; this long after the limit it is killed
+MAX_COMPLAINT = 100  # characters
 _CPU_TIME = re.compile(r"Finished transaction in .*?\(([\d.]+)u, ?([\d.]+)s\)")
 
 
@@ -26,12 +27,19 @@ class Attempt(NamedTuple):
     is_accepted: bool
     ran_out: bool  # of time
     proof_seconds: float  # CPU time after the first sentence, by Coq's own account
+    complaint: str = ""
 
 
 class Session:
-    def __init__(self, preamble: Iterable[str], folder: str) -> None:
-        self._accepted, self._folder = list(preamble), folder
+    def __init__(self, preamble: Iterable[str], folder: Path, arguments: Iterable[str]) -> None:
+        self._accepted, self.folder, self._arguments = list(preamble), folder, list(arguments)
         self._process: subprocess.Popen[bytes] | None = None
+
+    def load(self, source: str, seconds: float) -> Attempt:
+        """Run a whole text. If Coq rejects a part of it, all is forgotten."""
+        name = f"source_{len(self._accepted)}.v"
+        (self.folder / name).write_text(source + "\n", "utf-8")
+        return self.attempt([f'Load "./{name}".'], seconds)
 
     def attempt(self, sentences: list[str], seconds: float, keep: bool = True) -> Attempt:
         """Run a lemma up to its Qed. It is forgotten again if it fails, or if not `keep`."""
@@ -44,11 +52,14 @@ class Session:
             if not is_accepted:
                 break
         ran_out = not is_accepted and time.monotonic() >= deadline
+        complaint = (
+            "" if is_accepted else " ".join(reply.partition("Error:")[2].split())[:MAX_COMPLAINT]
+        )
         if is_accepted and keep:
             self._accepted += sentences
         elif self._process is not None:
             self._send(f"BackTo {before}.", GRACE_SECONDS)
-        return Attempt(is_accepted, ran_out, sum(timings[1:]))
+        return Attempt(is_accepted, ran_out, sum(timings[1:]), complaint)
 
     def start(self) -> None:
         """Start Coq, or after a kill bring a new one to the same state."""
@@ -58,8 +69,8 @@ class Session:
         if program is None:
             raise CoqMissingError("coqtop is not on the PATH")
         self._process = subprocess.Popen(
-            [Path(program).absolute(), "-q", "-emacs"],
-            cwd=self._folder,  # Coq would load compiled files from the working folder
+            [Path(program).absolute(), "-q", "-emacs", *self._arguments],
+            cwd=self.folder,  # Coq would load compiled files from the working folder
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -101,9 +112,9 @@ class Session:
 
 
 @contextmanager
-def coq_session(preamble: Iterable[str]) -> Iterator[Session]:
+def coq_session(preamble: Iterable[str], *arguments: str) -> Iterator[Session]:
     with tempfile.TemporaryDirectory(prefix="kiid-coq-") as folder:
-        session = Session(preamble, folder)
+        session = Session(preamble, Path(folder), arguments)
         try:
             yield session
         finally:
