@@ -123,7 +123,7 @@ class _Differentiation:
         rates: dict[Expr, Expr] = {}
         for part in walk(expr, self._operands):
             if self.name not in part.variables:
-                rates[part] = ZERO
+                rates[part] = _zeros_like(part)
             elif part.op == "variable":
                 rates[part] = ONE
             elif part.bound:
@@ -276,6 +276,10 @@ class _Differentiation:
 
     def _steady(self, quantity: Expr) -> Expr:
         return steady(quantity, [self.name], {self.name: self.reach})
+
+
+def _zeros_like(expr: Expr) -> Expr:
+    return expr.with_args(map(_zeros_like, expr.args)) if expr.op == "entries" else ZERO
 
 
 def _times(factor: Expr, rate: Expr) -> Expr:

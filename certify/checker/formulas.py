@@ -40,6 +40,9 @@ class FormulaReader(ABC):
     def _defined(self, tree: Syntax, around: Surroundings) -> Expr: ...
 
     @abstractmethod
+    def _require_same_meaning(self, use: Syntax, since: Local, around: Surroundings) -> None: ...
+
+    @abstractmethod
     def _graph_value(self, tree: Syntax, around: Surroundings) -> Expr: ...
 
     def end(self, tree: Syntax, around: Surroundings) -> Expr:
@@ -90,6 +93,8 @@ class FormulaReader(ABC):
             if not is_inner:
                 fail(tree, f"{name} is an unknown of another program")
             return node("unknown", *self._values(tree.args, around), leaf=name)
+        if local.kind == "state":
+            self._require_same_meaning(tree, local, around)
         if local.kind == "state" and tree.kind == "call":
             require_arguments(tree, 1)
             if not around.is_clock(self.value(tree.args[0], around)):

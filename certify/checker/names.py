@@ -27,11 +27,12 @@ from certify.checker.expression import (
     walk,
 )
 from certify.checker.formulas import FormulaReader, fail, require_arguments, variable_name
+from certify.checker.free_names import FreeNames
 from certify.checker.guards import OutOfTime, Rejected, require, step
 from certify.checker.lets import Case, Entries, Table, is_recurrence, read_lets
 from certify.checker.matching.instance import Instance
 from certify.checker.recurrence import Cases, Pattern
-from certify.checker.surroundings import Surroundings
+from certify.checker.surroundings import Local, Surroundings
 from certify.checker.syntax import Parser, Syntax, parse
 from certify.checker.tokens import Tokens
 
@@ -57,6 +58,7 @@ class Scope(FormulaReader):
 
     def __post_init__(self) -> None:
         self.definitions = read_lets(self.lets)
+        self._free = FreeNames(self.definitions, self.odes, self.programs)
         self._read: dict[tuple[object, Surroundings], Expr] = {}
         self._systems: dict[Surroundings, tuple[list[Expr], Cases]] = {}
         self._recurring: list[str] = []  # the functions of the recurrence that is being read
@@ -99,6 +101,14 @@ class Scope(FormulaReader):
             return self._recurrence(tree, args, around)
         return self._call(tree, definition[0], args, around)
 
+    def _require_same_meaning(self, use: Syntax, since: Local, around: Surroundings) -> None:
+        """For a use of a recurrence or a system within its own texts, read at `since`."""
+        # Within a system, its functions' names hide whatever else is called so.
+        hidden = {local.name for local in around.locals if local.group == since.group}
+        if rebound := around.bound_anew(since) - hidden:
+            for name in sorted(rebound & self._free.of(use.word)):
+                fail(use, f"{name} has two meanings here, as {use.word} uses it too: rename one")
+
     def _graph_value(self, tree: Syntax, around: Surroundings) -> Expr:
         graph, *rounds = tree.args
         if graph.kind != "name" or graph.word not in self.graphs:
@@ -135,7 +145,9 @@ class Scope(FormulaReader):
     def _call(self, tree: Syntax, case: Case, values: list[Expr], around: Surroundings) -> Expr:
         args = dict(zip(case.parameters, values, strict=True))
         clocks = [name for name, arg in args.items() if around.is_clock(arg)]
-        inside, parameters = around.for_another_text().binding("parameter", args, clocks)
+        given = zip(case.parameters, tree.args, strict=True)
+        same = [name for name, argument in given if argument[:2] == ("name", name)]
+        inside, parameters = around.for_another_text().binding("parameter", args, clocks, same)
         body = self._definition(tree.word, case.text, tree, inside)
         value = substitute(body, {local.label: args[local.name] for local in parameters})
         for arg in args.values():  # a function of an undefined argument is undefined
@@ -163,9 +175,10 @@ class Scope(FormulaReader):
 
     def _recurrence(self, tree: Syntax, call: list[Expr], around: Surroundings) -> Expr:
         """Recurrences that use one another make one node. Within it, a call is a "recall"."""
-        if marks := [local.value for local in around.locals if local.kind == "recurrence"]:
+        if marks := [local for local in around.locals if local.kind == "recurrence"]:
+            self._require_same_meaning(tree, marks[0], around)
             self._recurring += [tree.word] if tree.word not in self._recurring else []
-            return node("recall", marks[0], *call, leaf=self._recurring.index(tree.word))
+            return node("recall", marks[0].value, *call, leaf=self._recurring.index(tree.word))
         outside, (mark,) = around.for_another_text().binding("recurrence", [f"{tree.word}()"])
         if outside not in self._systems:
             callers, self._open = self._open, []  # a rule may use a definition that led here
@@ -183,15 +196,21 @@ class Scope(FormulaReader):
         for number, name in enumerate(self._recurring):  # which grows as others are met
             cases = self.definitions[name]
             assert isinstance(cases, list)
-            rules += [self._rule(case, use, around) for case in cases]
+            rules += [self._rule(case, cases, use, around) for case in cases]
             patterns += [Pattern(number, case.numbers) for case in cases]
         return rules, Cases(tuple(self._recurring), tuple(patterns))
 
-    def _rule(self, case: Case, use: Syntax, around: Surroundings) -> Expr:
+    def _rule(self, case: Case, cases: list[Case], use: Syntax, around: Surroundings) -> Expr:
         """With each parameter labelled by its place."""
         inside, parameters = around.binding("parameter", case.parameters)
         places = {p.label: variable(f"{case.arguments.index(p.name)}'") for p in parameters}
-        return substitute(self._definition(case.key, case.text, use, inside), places)
+        rule = self._definition(case.key, case.text, use, inside)
+        for p in parameters:  # as in "V(T, 0)" beside "V(t, k)", where T is a number
+            place = case.arguments.index(p.name)
+            is_shared = any(o is not case and o.arguments[place] == p.name for o in cases)
+            if p.name in self.definitions and p.label not in rule.variables and not is_shared:
+                fail(use, f"in {case.key}, {p.name} would be a parameter: write its number there")
+        return substitute(rule, places)
 
     def _solution(self, tree: Syntax, time: Expr, around: Surroundings) -> Expr:
         """A "solution" node, or an "ode" node for the constant value of a separable equation."""
@@ -218,6 +237,9 @@ class Scope(FormulaReader):
         args = [time, *map(starts.__getitem__, needed), *map(slopes.__getitem__, needed)]
         bound = [clock, *map(label.__getitem__, needed)]
         solution = binding("solution", bound, *args, leaf=needed.index(name))
+        for local in outside.used_by(time) if coordinate else ():
+            if local.name == "t" and local.label in slopes[name].variables:
+                fail(tree, f"the slope of {name} has a `variable`, so its t would not be the time")
         if coordinate and not solution.variables:
             slope = substitute(slopes[name], {label[name]: variable(coordinate)})
             if all(part.op in _SEPARABLE or not part.variables for part in walk(worked_out(slope))):

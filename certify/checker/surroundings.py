@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from certify.checker.expression import Expr, variable
@@ -26,6 +26,7 @@ class Local(NamedTuple):
     kind: str
     group: int  # the same for those that are bound together, and greater further in
     is_clock: bool = False  # whether it is the time of a system, or a parameter that was given it
+    is_passed_on: bool = False  # whether it is a parameter x that was given x
 
     @property
     def label(self) -> str:
@@ -48,9 +49,14 @@ class Surroundings(NamedTuple):
         return Surroundings(tuple(Local(name, "variable", 0) for name in variables))
 
     def binding(
-        self, kind: str, names: Iterable[str], clocks: Iterable[str] = ()
+        self,
+        kind: str,
+        names: Iterable[str],
+        clocks: Container[str] = (),
+        same: Container[str] = (),
     ) -> tuple[Surroundings, list[Local]]:
-        new = [Local(name, kind, len(self.locals) + 1, name in clocks) for name in names]
+        group = len(self.locals) + 1
+        new = [Local(name, kind, group, name in clocks, name in same) for name in names]
         return self._replace(locals=(*self.locals, *new)), new
 
     def for_another_text(self) -> Surroundings:
@@ -84,6 +90,9 @@ class Surroundings(NamedTuple):
         times = [local for local in inside if local.name == "t"]
         is_rebound = bool(times) and not self.is_clock(times[-1].value)
         return is_rebound or any(local.kind == "history" for local in inside)
+
+    def bound_anew(self, since: Local) -> set[str]:
+        return {o.name for o in self.locals if o.group > since.group and not o.is_passed_on}
 
     def may_vary_unseen(self, expr: Expr, by: Local) -> Local | None:
         """A local in `expr` that a derivative would take for constant, though it may not be."""

@@ -45,6 +45,54 @@ def test_each_way_to_write_a_function_in_a_slope_means_the_same(slope, let):
     assert decided("0.49 < v(1) < 0.51", let=let, ode=system(u="1", v=slope)).verdict == "proved"
 
 
+@pytest.mark.parametrize(
+    ("statement", "let", "ode"),
+    [
+        ("y(3) > 0", {"y(0)": "1", "y(n)": "1 + integral(y(n - 1), x, 0, x)"}, {}),
+        (
+            "S(1) > 0",
+            {"P(0)": 1, "P(n)": "x*P(n - 1)", "S(0)": 0, "S(n)": "sum(P(n), x, 1, 3)"},
+            {},
+        ),
+        ("S(0) > 0", {"P(0)": "w", "w": "x", "at(x)": "P(0)", "S(0)": "at(3)"}, {}),
+        (
+            "v(0) > 0",
+            {"w(0)": "x", "v(0)": "f(1)"},
+            {"f": {"variable": "x", "slope": "w(0)", "start": 1}},
+        ),
+        ("u(1) > 0", {}, {"u": {"slope": "sum(u, x, 1, 2)", "start": "x"}}),
+        ("u(1) > 0", {"g(x)": "u(t)"}, {"u": {"slope": "g(2*x)", "start": "1"}}),
+    ],
+)
+def test_a_definition_cannot_use_itself_where_one_of_its_names_is_bound_anew(statement, let, ode):
+    with pytest.raises(InputError, match="x has two meanings"):
+        decided(statement, let=let, ode=ode, for_all={"x": [0, 1]})
+
+
+@pytest.mark.parametrize(
+    ("statement", "let", "ode"),
+    [
+        ("y(1, 1) == 2", {"y(0, x)": "1", "y(n, x)": "1 + sum(y(n - 1, x), x, 1, x)"}, {}),
+        ("v(2) == 3/2", {"v(0)": "0", "v(n)": "v(n - 1) + h", "h": "1/n"}, {}),
+        ("u(1) > 0", {"g(u)": "u*v"}, system(u="1 + g(2*u)/9", v="u")),
+        ("u(1) > 0", {"g(x)": "x*u"}, {"u": {"slope": "g(x)", "start": "1"}}),
+    ],
+)
+def test_a_name_that_is_bound_or_passed_on_has_one_meaning(statement, let, ode):
+    assert decided(statement, let=let, ode=ode, for_all={"x": [0, 0]}).verdict == "proved"
+
+
+def test_a_named_number_is_not_taken_for_a_parameter_in_silence():
+    with pytest.raises(InputError, match="write its number"):
+        decided("V(0, 0) == 1", let={"T": "3", "V(T, 0)": "1", "V(t, k)": "V(t + 1, k)/2"})
+
+
+def test_a_separable_slope_does_not_pretend_to_see_the_time():
+    ode = {"f": {"variable": "z", "slope": "t*z", "start": "1"}}
+    with pytest.raises(InputError, match="would not be the time"):
+        decided("f(t) > 2.7", ode=ode, for_all={"t": [1, 1]})
+
+
 def test_the_variable_of_an_equation_depends_on_its_parameters():
     ode = {"f": {"variable": "z", "slope": "1 + diff(a*z, a)", "start": "0"}}
     with pytest.raises(InputError, match="derivative of z by a"):

@@ -86,7 +86,8 @@ def _runs_over_whole_numbers(expr: Expr) -> bool:
     (name,) = expr.bound
 
     def with_it_free(whole: Expr, stop: str = "") -> list[Expr]:
-        parts = walk(whole, lambda p: p.args if name in p.variables and p.op != stop else ())
+        stops = (stop, "entries")  # a table's entry may never be used
+        parts = walk(whole, lambda p: p.args if name in p.variables and p.op not in stops else ())
         return [part for part in parts if name in part.variables]
 
     needing = ("factorial", "binomial", "sum", "product")  # in their last argument

@@ -27,7 +27,7 @@ from certify.checker.evaluation import (
     replaced,
     spread,
 )
-from certify.checker.expression import Expr, provided, substitute, variable
+from certify.checker.expression import Expr, provided, substitute, variable, walk, with_origin
 from certify.checker.goals import End, Goal, Range
 from certify.checker.guards import (
     OutOfTime,
@@ -151,8 +151,11 @@ def least_step(goal: Goal, words: list[str]) -> list[Goal]:
 
 def _anywhere(goal: Goal, target: Expr, new: str, body: Expr) -> tuple[Goal, Expr]:
     """The goal with a new variable that runs over the range, and `body` there."""
-    is_new = NAME.fullmatch(new) is not None and new not in goal.ranges
-    require(is_new, "the variable is not a new one")
+    bound = {name for part in walk(goal.gap, with_origin) for name in part.bound}
+    require(
+        NAME.fullmatch(new) is not None and new not in {*goal.ranges, *bound},
+        "the variable is not a new one",
+    )
     (_, low, high), (name,) = target.args, target.bound
     if low.op == high.op == "constant":
         side, place = Range(End.of(low), End.of(high)), variable(new)
