@@ -1,5 +1,5 @@
 (* Weighted-paired, step 1. On two matchings, each edge is matched with chance 0.353 or more. *)
-From Kiid Require Export PairedStatement Schedules PolicyNumbers.
+From Kiid Require Export PairedStatement Schedules PolicyNumbers Offers.
 
 Section Decay.
   Context {graph : Graph}.
@@ -69,179 +69,125 @@ Section Steady.
   Context {graph : Graph}.
   Variable a : nat -> R.
   Hypothesis a_range : forall e, 0 <= a e <= 1.
+  Notation rivals := (rivals G a).
+  Notation chance_that := (chance_that G a (/ m)).
 
-  (* The mean of X after k rounds. *)
-  Fixpoint played (k : nat) (X : list nat -> R) : R :=
-    match k with O => X [] | S j => played j (step a X) end.
+  Definition free_at (f k : nat) : R := chance_that k (fun N => free G N f).
+  Definition clear_of (f g k : nat) : R := chance_that k (fun N => free G N f && negb (free G N g)).
+  Definition relieved (f g : nat) : R := over_time (stored (rivals f) (clear_of f g)).
 
-  Lemma played_le k X Y : (forall N, X N <= Y N) -> played k X <= played k Y.
+  Lemma offers_fit : chances G (offer_chance a (/ m)).
   Proof.
-    revert X Y. induction k as [|k IH]; intros X Y H; simpl; auto. apply IH. intros.
-    now apply step_le.
+    pose proof inv_m_bounds. split; [intros e; apply Rmult_le_pos; [lra|apply a_range]|].
+    unfold offer_chance. rewrite sum_scale, <- (mean_const 1). apply mean_le. intros. apply a_range.
   Qed.
 
-  Lemma played_ext k X Y : (forall N, X N = Y N) -> played k X = played k Y.
-  Proof. intros H. apply Rle_antisym; apply played_le; intros; rewrite H; lra. Qed.
-
-  Lemma played_linear k b X c Y :
-    played k (fun N => b * X N + c * Y N) = b * played k X + c * played k Y.
+  Lemma steady_value w : (forall e, 0 <= w e) ->
+    over_offers G a (fun f => w f * over_time (free_at f)) <= earns (unit_rates G w) (fun _ => a).
   Proof.
-    revert X Y. induction k as [|k IH]; intros X Y; simpl; [easy|].
-    now rewrite (played_ext _ _ _ (step_linear a b X c Y)).
-  Qed.
-
-  Lemma played_nonneg k X : (forall N, 0 <= X N) -> 0 <= played k X.
-  Proof.
-    intros H. eapply Rle_trans; [|apply (played_le k (fun N => 0 * X N + 0 * X N))].
-    - rewrite played_linear. lra.
-    - intros N. specialize (H N). lra.
-  Qed.
-
-  Lemma played_sum k (l : list nat) c X :
-    played k (fun N => sum l (fun f => c f * X f N)) = sum l (fun f => c f * played k (X f)).
-  Proof.
-    induction l as [|f l IH].
-    - rewrite (played_ext _ _ (fun _ => 0 * 0 + 0 * 0)), played_linear; intros; rewrite !sum_nil;
-        lra.
-    - rewrite sum_cons, <- IH, <- (Rmult_1_l (played k (fun _ => sum l _))), <- played_linear.
-      apply played_ext. intros. rewrite sum_cons. lra.
-  Qed.
-
-  Definition is_free (f : nat) (N : list nat) : R := ind (free G N f).
-  Definition clear_of (f g : nat) (N : list nat) : R := is_free f N * (1 - is_free g N).
-  Definition all_free (f g h : nat) (N : list nat) : R := is_free f N * is_free g N * is_free h N.
-  Definition hazard (f : nat) : R := sum (edges G) (fun e => a e * ind (meet G e f)).
-
-  Lemma step_drift X N :
-    step a X N = X N + / m * sum (edges G) (fun e => is_free e N * a e * (X (e :: N) - X N)).
-  Proof. unfold step. now rewrite mean_plus, mean_const. Qed.
-
-  Lemma steady_value w : expected G [] 0 w (fun _ => a) m []
-    = sum (edges G) (fun f => w f * a f * over_time (fun k => played k (is_free f))).
-  Proof.
-    transitivity (played m (fun N => sum N w)).
-    - enough (H : forall j k, (j <= m)%nat -> played k (expected G [] 0 w (fun _ => a) j)
-        = played (j + k) (fun N => sum N w)) by (rewrite <- (Nat.add_0_r m) at 2;
-          now apply (H m 0%nat)).
-      induction j as [|j IH]; intros k Hj; [easy|]. rewrite Nat.add_succ_comm, <- IH by lia.
-      cbn [played]. apply played_ext. intros N. unfold step, mean. cbn [expected]. unfold Rdiv.
-      rewrite Rmult_comm. f_equal. apply sum_ext. intros e _.
-      replace (m - j)%nat with (S (m - S j)) by lia.
-      change (second_phase G 0 (S _)) with true. destruct (free G N e); simpl; lra.
-    - unfold over_time. generalize m at 1 3 as k. induction k as [|k IH].
-      + symmetry. apply sum_zero. intros. simpl seq. rewrite sum_nil. lra.
-      + cbn [played]. rewrite (played_ext _ _ (fun N =>
-          1 * sum N w + / m * sum (edges G) (fun f => w f * a f * is_free f N))).
-        * rewrite played_linear, played_sum, IH, <- !sum_scale, <- sum_plus. apply sum_ext. intros.
-          rewrite seq_S, sum_app, sum_cons, sum_nil. simpl. lra.
-        * intros N. rewrite step_drift, Rmult_1_l. do 2 f_equal. apply sum_ext. intros.
-          rewrite sum_cons. lra.
+    intros Hw. rewrite (earns_by_offers _ a a); simpl; [| |intros; lra].
+    2: { split; [apply G_valid|split; [apply m_ge_1|]]. simpl. unfold edges.
+         rewrite sum_const, seq_length. repeat split; auto; lra. }
+    unfold over_time. set (u := / m) at 1 2. generalize m as k. subst u. induction k as [|k IH].
+    { apply Req_le, sum_zero. intros. simpl seq. rewrite sum_nil. lra. }
+    eapply Rle_trans, (drift _ _ _ offers_fit k _ (fun e N => w e * ind (free G N e))).
+    - eapply Rle_trans, Rplus_le_compat_r, IH. rewrite <- over_offers_scale, <- over_offers_plus.
+      apply Req_le, sum_ext. intros f _. rewrite seq_S, sum_app, sum_cons, sum_nil.
+      unfold free_at, Offers.chance_that, after_rounds. rewrite mean_after_scale. simpl. lra.
+    - intros N e. rewrite sum_cons. destruct (free G N e); simpl; lra.
   Qed.
 
   (* f stays free if nothing that meets it comes, or if what comes is no longer free. *)
-  Lemma free_chance f k : played k (is_free f) = decay (hazard f) k
-    + sum (edges G) (fun g => a g * ind (meet G g f) * stored (hazard f) (fun j =>
-        played j (clear_of f g)) k).
+  Lemma free_for_long f : rivals f * / m <= 1 ->
+    over_time (decay (rivals f)) + over_offers G a (fun g => ind (meet G g f) * relieved f g)
+    <= over_time (free_at f).
   Proof.
-    induction k as [|k IH]; [rewrite sum_zero; intros; unfold decay, is_free; simpl; lra|].
-    cbn [played]. rewrite (played_ext _ _ (fun N => (1 - hazard f * / m) * is_free f N
-      + / m * sum (edges G) (fun g => a g * ind (meet G g f) * clear_of f g N))).
-    - rewrite played_linear, played_sum, IH, Rmult_plus_distr_l, Rplus_assoc. f_equal.
-      rewrite <- !sum_scale, <- sum_plus. apply sum_ext. intros. simpl. lra.
-    - intros N. rewrite step_drift, (sum_ext _ _ (fun g =>
-        a g * ind (meet G g f) * clear_of f g N - is_free f N * (a g * ind (meet G g f)))).
-      + rewrite sum_minus, sum_scale. unfold hazard. lra.
-      + intros g _. unfold clear_of, is_free. simpl.
-        destruct (meet G g f), (free G N f); simpl; lra.
+    intros Hsmall. eapply Rle_trans, (over_time_le (fun k => decay (rivals f) k
+      + over_offers G a (fun g => ind (meet G g f) * stored (rivals f) (clear_of f g) k))).
+    { unfold relieved, over_time, over_offers. rewrite sum_plus, sum_swap, Rmult_plus_distr_l.
+      apply Req_le. f_equal. rewrite <- sum_scale. apply sum_ext. intros. rewrite !sum_scale. lra. }
+    induction k as [|k IH].
+    { unfold over_offers. rewrite sum_zero by (intros; simpl; lra). apply Req_le, Rplus_0_r. }
+    eapply Rle_trans, (event_drift _ _ _ offers_fit k _ (fun e => ind (meet G e f))
+      (fun e => ind (meet G e f)) (fun e N => free G N f && negb (free G N e))).
+    - fold (rivals f). eapply Rle_trans, Rplus_le_compat_r, Rmult_le_compat_l, IH; [|lra].
+      rewrite Rmult_plus_distr_l, Rplus_assoc, <- !over_offers_scale, <- over_offers_plus.
+      apply Rplus_le_compat_l, Req_le, sum_ext. intros. cbn [stored]. unfold clear_of. lra.
+    - intros N e. simpl free. destruct (free G N e), (meet G e f), (free G N f); simpl; lra.
   Qed.
 
-  Lemma clear_of_nonneg f g k : 0 <= played k (clear_of f g).
+  Variables f g h : nat.
+  Hypothesis listed : In g (edges G) /\ In h (edges G).
+  Hypothesis path : meet G g f = true /\ meet G h g = true /\ meet G h f = false.
+
+  Let only e X : In e (edges G) -> over_offers G a (fun r => ind (e =? r) * X) = a e * X.
   Proof.
-    apply played_nonneg. intros N. unfold clear_of, is_free.
-    destruct (free G N f), (free G N g); simpl; lra.
+    intros He. rewrite <- (sum_single (edges G) e (fun r => a r * X)) by auto using edges_NoDup.
+    apply sum_ext. intros. lra.
   Qed.
 
-  Section Path.
-    Variables f g h : nat.
-    Hypothesis listed : In f (edges G) /\ In g (edges G) /\ In h (edges G).
-    Hypothesis path : meet G g f = true /\ meet G h g = true /\ meet G h f = false.
+  Let all_but_g X : over_offers G a (fun e => X e + ind (g =? e) * - 1) = over_offers G a X - a g.
+  Proof. rewrite over_offers_plus, only by apply listed. lra. Qed.
 
-    Let single e : In e (edges G) -> a e = sum (edges G) (fun r => ind (e =? r) * a r).
-    Proof. intros. now rewrite sum_single by auto using edges_NoDup. Qed.
+  Lemma outer_edges_free rate k : rate * / m <= 1 -> rivals f + rivals h - a g <= rate ->
+    decay rate k <= chance_that k (fun N => free G N f && free G N h).
+  Proof.
+    intros Hsmall Hrate. pose proof inv_m_bounds. induction k as [|k IH]; [apply Rle_refl|].
+    eapply Rle_trans, (event_drift _ _ _ offers_fit k _
+      (fun e => ind (meet G e f) + ind (meet G e h) + ind (g =? e) * - 1)
+      (fun _ => 0) (fun _ _ => true)).
+    - rewrite all_but_g, over_offers_plus, over_offers_scale, Rmult_0_l, Rmult_0_r, Rplus_0_r.
+      fold (rivals f) (rivals h). apply Rmult_le_compat; [lra|apply pow_le; lra|nra|easy].
+    - intros N e. destruct path as (Hgf & Hhg & _). rewrite meet_sym in Hhg. simpl free.
+      destruct (Nat.eqb_spec g e) as [<-|]; [rewrite Hgf, Hhg; destruct (free G N g)
+        |destruct (free G N e), (meet G e f), (meet G e h)];
+        destruct (free G N f), (free G N h); simpl; lra.
+  Qed.
 
-    Lemma all_free_chance rate k : rate * / m <= 1 ->
-      hazard f + hazard g + hazard h - a f - 2 * a g - a h <= rate ->
-      decay rate k <= played k (all_free f g h).
-    Proof.
-      intros Hsmall Hrate. induction k as [|k IH]; [unfold decay, all_free, is_free; simpl; lra|].
-      eapply Rle_trans; [|apply (played_le k (fun N => (1 - rate * / m) * all_free f g h N
-        + 0 * 0))].
-      { rewrite played_linear. unfold decay in *. simpl. nra. }
-      intros N. rewrite step_drift. set (X := all_free f g h N).
-      assert (0 <= X) by (repeat apply Rmult_le_pos; apply ind_bounds). pose proof inv_m_bounds.
-      enough (- X * rate <= sum (edges G) (fun e =>
-        is_free e N * a e * (all_free f g h (e :: N) - X))) by nra.
-      eapply Rle_trans; [apply Rmult_le_compat_neg_l, Hrate; lra|].
-      rewrite (single f), (single g), (single h) by apply listed. unfold hazard.
-      rewrite <- (sum_scale _ 2), <- !sum_plus, <- !sum_minus, <- sum_scale. apply sum_le.
-      intros e _.
-      destruct path as (Hgf & Hhg & Hhf). pose proof (a_range e).
-      assert (Hcount : ind (meet G e f || meet G e g || meet G e h) <= ind (meet G e f)
-        + ind (meet G e g) + ind (meet G e h) - ind (f =? e) - 2 * ind (g =? e) - ind (h =? e)).
-      { pose proof (meet_refl G e). pose proof (meet_sym G f g). pose proof (meet_sym G g h).
-        pose proof (meet_sym G f h).
-        destruct (Nat.eqb_spec f e), (Nat.eqb_spec g e), (Nat.eqb_spec h e),
-          (meet G e f) eqn:?, (meet G e g) eqn:?, (meet G e h) eqn:?; congruence || (simpl; lra). }
-      apply Rle_trans with (- X * (a e * ind (meet G e f || meet G e g || meet G e h))).
-      { apply Rmult_le_compat_neg_l; nra. }
-      replace (all_free f g h (e :: N))
-        with (X * (1 - ind (meet G e f || meet G e g || meet G e h))).
-      - unfold is_free. destruct (_ || _), (free G N e); simpl; nra.
-      - unfold X, all_free, is_free. simpl.
-        destruct (meet G e f), (meet G e g), (meet G e h); simpl; lra.
-    Qed.
-
-    (* Once h has blocked g, one rival of f is gone. *)
-    Lemma clear_of_step k :
-      (1 - (hazard f - a g) * / m) * played k (clear_of f g) + / m * a h * played k (all_free f g h)
-      <= played (S k) (clear_of f g).
-    Proof.
-      rewrite <- played_linear. cbn [played]. apply played_le. intros N. rewrite step_drift.
-      pose proof inv_m_bounds.
-      enough (all_free f g h N * a h - clear_of f g N * (hazard f - a g) <= sum (edges G) (fun e =>
-        is_free e N * a e * (clear_of f g (e :: N) - clear_of f g N))) by nra.
-      rewrite (single g), (single h) by apply listed. unfold hazard.
-      rewrite <- sum_minus, <- !sum_scale, <- sum_minus. apply sum_le. intros e _.
-      destruct path as (Hgf & Hhg & Hhf). pose proof (a_range e).
-      unfold all_free, clear_of, is_free. simpl.
+  (* Once h has blocked g, one rival of f is gone. *)
+  Lemma rival_is_gone c d k : a g = 1 -> 0 <= d -> c * (1 + d) = a h -> 0 <= c ->
+    (rivals f + d) * / m <= 1 -> rivals h <= 1 + d ->
+    c * (decay (rivals f - 1) k - decay (rivals f + d) k) <= clear_of f g k.
+  Proof.
+    intros Hg Hd Hc Hpos Hsmall Hrate. pose proof inv_m_bounds. induction k as [|k IH].
+    { eapply Rle_trans, chance_that_nonneg, offers_fit. unfold decay. simpl. lra. }
+    eapply Rle_trans, (event_drift _ _ _ offers_fit k _
+      (fun e => ind (meet G e f) + ind (g =? e) * - 1)
+      (fun e => ind (h =? e)) (fun _ N => free G N f && free G N h)).
+    - rewrite all_but_g, only, Hg, <- Hc by apply listed. fold (rivals f) (clear_of f g k).
+      pose proof (outer_edges_free (rivals f + d) k Hsmall ltac:(lra)) as Hfree.
+      apply (Rmult_le_compat_l (/ m * (c * (1 + d)))) in Hfree; [|apply Rmult_le_pos; nra].
+      apply (Rmult_le_compat_l (1 - (rivals f - 1) * / m)) in IH; [|nra].
+      unfold decay in *. simpl pow. lra.
+    - intros N e. destruct path as (Hgf & Hhg & Hhf). simpl free.
       destruct (Nat.eqb_spec h e) as [Hh|], (Nat.eqb_spec g e) as [<-|]; try congruence.
-      - rewrite <- Hh in *. rewrite Hhg, Hhf.
-        destruct (free G N f), (free G N g), (free G N h); simpl; lra.
-      - rewrite Hgf. destruct (free G N f), (free G N g); simpl; lra.
-      - destruct (meet G e f), (meet G e g), (free G N f), (free G N g), (free G N e); simpl; lra.
-    Qed.
-
-    Lemma clear_of_chance c d k : a g = 1 -> 0 <= d -> c * (1 + d) = a h -> (hazard f + d) * / m
-      <= 1 ->
-      hazard g + hazard h - a f - 2 - a h <= d ->
-      c * (decay (hazard f - 1) k - decay (hazard f + d) k) <= played k (clear_of f g).
-    Proof.
-      intros Hg Hd Hc Hsmall Hrate. pose proof inv_m_bounds.
-      induction k as [|k IH]; [unfold decay, clear_of, is_free; simpl; lra|].
-      eapply Rle_trans; [|apply clear_of_step]. rewrite Hg.
-      pose proof (all_free_chance (hazard f + d) k Hsmall ltac:(lra)) as Hall.
-      apply (Rmult_le_compat_l (/ m * a h)) in Hall; [|pose proof (a_range h); nra].
-      apply (Rmult_le_compat_l (1 - (hazard f - 1) * / m)) in IH; [|nra].
-      rewrite <- Hc in Hall at 1. unfold decay in *. simpl pow. lra.
-    Qed.
-  End Path.
+      + pose proof (middle_is_free G N f g h Hgf Hhg Hhf) as Hmiddle. rewrite <- Hh, Hhg, Hhf.
+        destruct (free G N f), (free G N h); rewrite ?Hmiddle by easy;
+          destruct (free G N g); simpl; lra.
+      + rewrite Hgf. destruct (free G N f), (free G N g); simpl; lra.
+      + destruct (meet G e f), (meet G e g), (free G N f), (free G N g), (free G N e); simpl; lra.
+  Qed.
 End Steady.
+
+(* What an edge adds to the score of two matchings, for each unit of its weight. *)
+Definition edge_score (one other : bool) : R :=
+  0.353 * (ind one + ind other) - 0.074 * (ind one * ind other).
+
+Lemma pair_score_by_edges G w N1 N2 : matching G N1 -> matching G N2 ->
+  pair_score w N1 N2 = sum (edges G) (fun e => w e * edge_score (member e N1) (member e N2)).
+Proof.
+  intros [Hin1 H1%matching_NoDup] [Hin2 H2%matching_NoDup]. unfold pair_score, edge_score.
+  rewrite sum_filter, <- !(sum_members N1 (edges G)), <- (sum_members N2 (edges G))
+    by auto using edges_NoDup.
+  rewrite <- sum_plus, <- !sum_scale, <- sum_minus. apply sum_ext. intros. lra.
+Qed.
 
 Section Chains.
   Context {graph : Graph}.
   Variables M1 M2 : list nat.
   Hypothesis matchings : matching G M1 /\ matching G M2.
   Notation a := (paired_offer G M1 M2).
+  Notation rivals := (rivals G a).
   Notation chosen := (chosen M1 M2).
   Notation neighbours := (neighbours G M1 M2).
 
@@ -267,20 +213,19 @@ Section Chains.
   Proof.
     intros Hf. apply INR_le. rewrite <- (Rmult_1_r (length _)), <- sum_const.
     set (other := if member f M1 then M2 else M1).
-    assert (matching G other) as [Hin Hother] by (unfold other; destruct (member f M1);
-      apply matchings).
+    assert (matching G other) as [Hin Hother]
+      by (unfold other; destruct (member f M1); apply matchings).
     apply Rle_trans with (sum other (fun g => ind (meeting f g))); [|now apply meetings_le_2].
     unfold PairedStatement.neighbours. rewrite sum_filter, <- (sum_over_matching other) by easy.
     apply sum_le. intros g _. pose proof (colours_differ f g) as H.
     unfold meeting, other, PairedStatement.chosen in *.
     destruct (meet G g f), (Nat.eqb_spec f g), (member f M1), (member f M2), (member g M1),
-      (member g M2);
-      simpl; try lra; try easy; now destruct H.
+      (member g M2); simpl; try lra; try easy; now destruct H.
   Qed.
 
-  Lemma rivals_are_neighbours f X : In f (edges G) ->
-    sum (edges G) (fun g => a g * ind (meet G g f) * X g)
-      = a f * X f + sum (neighbours f) (fun g => a g * X g).
+  Lemma over_neighbours f X : In f (edges G) ->
+    over_offers G a (fun g => ind (meet G g f) * X g)
+    = a f * X f + sum (neighbours f) (fun g => a g * X g).
   Proof.
     intros Hf. rewrite <- (sum_single (edges G) f (fun g => a g * X g)) by auto using edges_NoDup.
     unfold PairedStatement.neighbours. rewrite sum_filter, <- sum_plus. apply sum_ext. intros g _.
@@ -288,18 +233,19 @@ Section Chains.
     unfold paired_offer. destruct (chosen g), (meet G g f); simpl; lra.
   Qed.
 
-  Lemma hazard_value f : In f (edges G) -> hazard a f = a f + sum (neighbours f) a.
+  Lemma rivals_value f : In f (edges G) -> rivals f = a f + sum (neighbours f) a.
   Proof.
-    intros Hf. pose proof (rivals_are_neighbours f (fun _ => 1) Hf) as H.
-    rewrite (sum_ext _ _ _ (fun g _ => Rmult_1_r _)), (sum_ext (neighbours f) _ _ (fun g _ =>
-      Rmult_1_r _)) in H.
-    unfold hazard. lra.
+    intros Hf. rewrite <- (Rmult_1_r (a f)), <- (sum_ext _ _ a (fun g _ => Rmult_1_r _)).
+    rewrite <- (over_neighbours f (fun _ => 1) Hf). apply sum_ext. intros. lra.
   Qed.
+
+  Lemma chosen_offer f : chosen f = true -> a f = if length (neighbours f) =? 1 then 0.8 else 1.
+  Proof. unfold paired_offer. now intros ->. Qed.
 
   (* A neighbour g of f ends the chain, or has one more neighbour, which does not meet f. *)
   Lemma next_in_chain f g : In f (edges G) -> chosen f = true -> In g (neighbours f) ->
-    a g = 0.8 /\ hazard a g = 0.8 + a f \/
-    a g = 1 /\ exists h, In h (neighbours g) /\ meet G h f = false /\ hazard a g = 1 + a f + a h.
+    a g = 0.8 /\ rivals g = 0.8 + a f \/
+    a g = 1 /\ exists h, In h (neighbours g) /\ meet G h f = false /\ rivals g = 1 + a f + a h.
   Proof.
     intros Hf Hchosen (Hg & Hcg & Hmeet & Hne)%neighbours_spec.
     assert (Hback : In f (neighbours g)) by (apply neighbours_spec; rewrite meet_sym; auto).
@@ -310,9 +256,7 @@ Section Chains.
       now destruct (member f M1), (member f M2), (member g M1), (member g M2), (member h M1),
         (member h M2). }
     assert (Hdistinct : NoDup (neighbours g)) by apply NoDup_filter, edges_NoDup.
-    pose proof (two_neighbours g Hcg) as Htwo. rewrite (hazard_value g Hg).
-    assert (a g = if length (neighbours g) =? 1 then 0.8 else 1) as -> by (unfold paired_offer;
-      now rewrite Hcg).
+    pose proof (two_neighbours g Hcg) as Htwo. rewrite (rivals_value g Hg), (chosen_offer g Hcg).
     destruct (neighbours g) as [|p [|q [|]]]; simpl in Htwo; try easy; try lia;
       rewrite ?sum_cons, sum_nil; simpl.
     - left. destruct Hback as [->|[]]. lra.
@@ -323,86 +267,78 @@ Section Chains.
 
   Lemma pair_earns_something w : (forall e, 0 <= w e) -> 0 <= weighted_paired G w M1 M2.
   Proof.
-    intros Hw. unfold weighted_paired. rewrite (steady_value a offer_range). apply sum_nonneg.
-    intros f _.
-    repeat apply Rmult_le_pos; [easy|apply offer_range|left; apply inv_m_bounds|].
-    apply sum_nonneg. intros. apply (played_nonneg a offer_range). intros. apply ind_bounds.
+    intros Hw. eapply Rle_trans, (steady_value a offer_range w Hw). apply sum_nonneg. intros f _.
+    repeat apply Rmult_le_pos; [apply offer_range|easy|left; apply inv_m_bounds|].
+    apply sum_nonneg. intros. apply chance_that_nonneg, offers_fit, offer_range.
   Qed.
 
   Hypothesis m_large : / m <= 1 / 5.
-  Let extra f g := over_time (stored (hazard a f) (fun j => played a j (clear_of f g))).
 
-  Lemma extra_nonneg f g : hazard a f <= 3 -> 0 <= extra f g.
+  Lemma relieved_nonneg f g : rivals f <= 3 -> 0 <= relieved a f g.
   Proof.
     intros Hf. pose proof inv_m_bounds. apply Rmult_le_pos; [lra|]. apply sum_nonneg. intros k _.
     apply (stored_ge _ (fun _ => 0)); try nra. intros j.
-    pose proof (clear_of_nonneg a offer_range f g j). nra.
+    assert (0 <= clear_of a f g j) by apply chance_that_nonneg, offers_fit, offer_range. nra.
   Qed.
 
   Lemma neighbour_relieves f g : In f (edges G) -> chosen f = true -> In g (neighbours f) ->
-    a g = 0.8 \/ a g = 1 /\ (2.8 <= hazard a f <= 3 -> 0.0182 - / m / 2 <= extra f g).
+    a g = 0.8 \/ a g = 1 /\ (2.8 <= rivals f <= 3 -> 0.0182 - / m / 2 <= relieved a f g).
   Proof.
     intros Hf Hcf Hg. pose proof inv_m_bounds.
-    destruct (next_in_chain f g Hf Hcf Hg) as [[? _]|(Hag & h & Hh & Hhf & Hrate)]; [auto|].
-    right. split; [easy|]. intros Hhazard. apply neighbours_spec in Hg as (Hg & Hcg & Hgf & _).
-    assert (Hbound : forall c d, 0 <= c /\ 0 < d <= 2 /\ c + c / d <= 1 /\ c * (1 + d) = a h /\
-      hazard a h <= 1 + d ->
-      relief (hazard a f) c d - / m / 2 <= extra f g).
-    { intros c d Hcd. apply neighbours_spec in Hh. apply stored_over_time; try nra. intros k.
-      apply (clear_of_chance a offer_range f g h); try easy; nra. }
-    pose proof (relief_numbers _ Hhazard).
+    destruct (next_in_chain f g Hf Hcf Hg) as [[? _]|(Hag & h & Hh & Hhf & _)]; [auto|].
+    right. split; [easy|]. intros Hrivals. apply neighbours_spec in Hg as (Hg & Hcg & Hgf & _).
+    assert (Hbound : forall c d,
+      0 <= c /\ 0 < d <= 2 /\ c + c / d <= 1 /\ c * (1 + d) = a h /\ rivals h <= 1 + d ->
+      relief (rivals f) c d - / m / 2 <= relieved a f g).
+    { intros c d (? & ? & ? & ? & ?). apply neighbours_spec in Hh.
+      assert ((rivals f + d) * / m <= 1) by (clear - H H1 Hrivals m_large; nra).
+      apply stored_over_time; try lra. intros k.
+      apply (rival_is_gone a offer_range f g h); easy || lra. }
+    pose proof (relief_numbers _ Hrivals).
     destruct (next_in_chain g h Hg Hcg Hh) as [?|(? & i & _ & _ & ?)].
     - specialize (Hbound (4 / 9) 0.8). lra.
     - pose proof (offer_range i). specialize (Hbound (1 / 3) 2). lra.
   Qed.
 
   Lemma matched_chance f : In f (edges G) ->
-    (1 - 3 * / m) * (0.353 * (ind (member f M1) + ind (member f M2))
-      - 0.074 * ind (member f M1) * ind (member f M2))
-    <= a f * over_time (fun k => played a k (is_free f)).
+    (1 - 3 * / m) * edge_score (member f M1) (member f M2) <= a f * over_time (free_at a f).
   Proof.
     intros Hf. pose proof inv_m_bounds. destruct (chosen f) eqn:Hcf.
-    2: { unfold paired_offer. rewrite Hcf. apply orb_false_elim in Hcf as [-> ->]. simpl. lra. }
-    replace (over_time _) with (over_time (decay (hazard a f)) + sum (edges G) (fun g =>
-      a g * ind (meet G g f) * extra f g)).
-    2: { unfold extra, over_time. rewrite (sum_ext _ _ _ (fun k _ =>
-           free_chance a offer_range f k)), sum_plus, sum_swap,
-           Rmult_plus_distr_l, <- (sum_scale (edges G)). f_equal. apply sum_ext. intros.
-           rewrite sum_scale. lra. }
-    rewrite rivals_are_neighbours by easy.
-    assert (Hlife : 0 < hazard a f <= 3 -> lifetime (hazard a f) <= over_time (decay (hazard a f)))
-      by (intros; apply decay_over_time; nra).
+    2: { unfold paired_offer, edge_score. rewrite Hcf. apply orb_false_elim in Hcf as [-> ->].
+         simpl. lra. }
+    pose proof (two_neighbours f Hcf) as Htwo. pose proof (rivals_value f Hf) as Hrate.
+    assert (Hfew : 0 < rivals f <= 3).
+    { pose proof (sum_le (neighbours f) a _ (fun g _ => proj2 (offer_range g))) as Hmost.
+      pose proof (sum_nonneg (neighbours f) a (fun g _ => proj1 (offer_range g))).
+      apply le_INR in Htwo. rewrite sum_const, (chosen_offer f Hcf) in *. simpl in Htwo.
+      destruct (_ =? _); lra. }
+    eapply Rle_trans, Rmult_le_compat_l, (free_for_long a offer_range); [|apply offer_range|nra].
+    rewrite over_neighbours by easy.
+    assert (lifetime (rivals f) <= over_time (decay (rivals f))) by (apply decay_over_time; nra).
     assert (Hsingle : forall g, In g (neighbours f) ->
-      0.353 * (ind (member f M1) + ind (member f M2))
-        - 0.074 * ind (member f M1) * ind (member f M2) = 0.353).
+      edge_score (member f M1) (member f M2) = 0.353).
     { intros g (_ & Hcg & Hmeet & Hne)%neighbours_spec. destruct (colours_differ f g Hmeet Hne).
-      unfold PairedStatement.chosen in *.
+      unfold PairedStatement.chosen, edge_score in *.
       destruct (member f M1), (member f M2), (member g M1), (member g M2); easy || (simpl; lra). }
-    pose proof (two_neighbours f Hcf) as Htwo. pose proof (hazard_value f Hf) as Hrate.
     pose proof (fun g => neighbour_relieves f g Hf Hcf) as Hside.
-    pose proof (extra_nonneg f) as Hpos.
-    pose proof (lifetime_numbers (hazard a f)) as Hnumbers.
-    assert (Haf : a f = if length (neighbours f) =? 1 then 0.8 else 1) by (unfold paired_offer;
-      now rewrite Hcf).
-    rewrite Haf in *. pose proof (Hpos f).
+    pose proof (fun g => relieved_nonneg f g (proj2 Hfew)) as Hpos. pose proof (Hpos f).
+    destruct (lifetime_numbers (rivals f)) as (Hnone & Hone & Hends & Hmore).
+    rewrite (chosen_offer f Hcf) in *.
     destruct (neighbours f) as [|p [|q [|]]]; simpl in Htwo; try lia;
       rewrite ?sum_cons, sum_nil in *; cbn [length Nat.eqb] in *.
-    - destruct (member f M1), (member f M2); simpl; lra.
-    - rewrite (Hsingle p) by now left. specialize (Hpos p).
+    - clear Hone Hends Hmore. unfold edge_score. destruct (member f M1), (member f M2); simpl; lra.
+    - rewrite (Hsingle p) by now left. specialize (Hpos p). clear Hnone Hends Hmore.
       destruct (Hside p (or_introl eq_refl)) as [Hp|[Hp _]]; rewrite Hp in *; lra.
-    - rewrite (Hsingle p) by now left. pose proof (Hpos p). specialize (Hpos q).
-      destruct (Hside p (or_introl eq_refl)) as [Hp|[Hp ?]], (Hside q ltac:(simpl; auto))
-        as [Hq|[Hq ?]];
-        rewrite Hp, Hq in *; lra.
+    - rewrite (Hsingle p) by now left. pose proof (Hpos p). specialize (Hpos q). clear Hnone Hone.
+      destruct (Hside p ltac:(simpl; auto)) as [Hp|[Hp ?]];
+        destruct (Hside q ltac:(simpl; auto)) as [Hq|[Hq ?]]; rewrite Hp, Hq in *; lra.
   Qed.
 
   Lemma pair_earns w : (forall e, 0 <= w e) ->
     (1 - 3 * / m) * pair_score w M1 M2 <= weighted_paired G w M1 M2.
   Proof.
-    intros Hw. unfold weighted_paired, pair_score. rewrite (steady_value a offer_range), sum_filter.
-    destruct matchings as [[] []]. rewrite <- !(sum_over_matching M1), <- (sum_over_matching M2)
-      by easy.
-    rewrite <- sum_plus, <- !sum_scale, <- sum_minus, <- sum_scale. apply sum_le.
+    intros Hw. eapply Rle_trans, (steady_value a offer_range w Hw).
+    rewrite (pair_score_by_edges G), <- sum_scale by apply matchings. apply sum_le.
     intros f Hf%matched_chance. apply (Rmult_le_compat_l _ _ _ (Hw f)) in Hf. lra.
   Qed.
 End Chains.

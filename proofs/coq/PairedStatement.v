@@ -1,6 +1,10 @@
 (* What is proved about weighted-paired, with whole rates and edge weights.
-   PoliciesStatement.v defines [expected] for E[ALG], and [mean_weighted_OPT] for E[OPT]. *)
-From Kiid Require Export PoliciesStatement.
+   OnlineStatement.v defines a market, [offline] for E[OPT], and [earns] for E[ALG]. *)
+From Kiid Require Export OnlineStatement.
+
+(* As in Statement.v, a pair of rate k is listed k times. *)
+Definition unit_rates (G : list (nat * nat)) (w : nat -> R) : market :=
+  {| pairs := G; rate _ := 1; weight := w; rounds := length G |}.
 
 Section Paired.
   Variables (G : list (nat * nat)) (w : nat -> R).
@@ -24,7 +28,7 @@ Section Paired.
     filter (fun f => chosen f && meet G f e && negb (e =? f)) (edges G).
   Definition paired_offer (e : nat) : R :=
     if chosen e then if length (neighbours e) =? 1 then 0.8 else 1 else 0.
-  Definition weighted_paired : R := expected G [] 0 w (fun _ => paired_offer) (length G) [].
+  Definition weighted_paired : R := earns (unit_rates G w) (fun _ => paired_offer).
 End Paired.
 
 (* The theorems. PairedTheorems.v proves each under the same name. *)
@@ -32,7 +36,7 @@ Module Claim.
   (* With any edge weights, weighted-paired has E[ALG] >= (0.667 - 3/m) E[OPT]. *)
   Definition paired_667 := forall G w M1 M2,
     type_graph G -> (forall e, 0 <= w e) -> good_pair G w M1 M2 ->
-    weighted_paired G w M1 M2 >= (0.667 - 3 / length G) * mean_weighted_OPT G w.
+    weighted_paired G w M1 M2 >= (0.667 - 3 / length G) * offline (unit_rates G w).
   (* Weighted-paired has a plan on every graph. *)
   Definition good_pair_exists := forall G w, exists M1 M2, good_pair G w M1 M2.
 End Claim.

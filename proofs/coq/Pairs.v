@@ -1,17 +1,5 @@
-(* Weighted-paired, steps 2 and 3. Two independent optima share little,
-  so a good pair scores well. *)
+(* Weighted-paired, steps 2 and 3. Independent optima share little, so a good pair scores well. *)
 From Kiid Require Export Chains Weighted.
-
-Lemma pair_score_by_edges G w N1 N2 : matching G N1 -> matching G N2 ->
-  pair_score w N1 N2 = sum (edges G) (fun e => w e *
-    (0.353 * (ind (member e N1) + ind (member e N2))
-      - 0.074 * (ind (member e N1) * ind (member e N2)))).
-Proof.
-  intros [Hin1 H1%matching_NoDup] [Hin2 H2%matching_NoDup]. unfold pair_score.
-  rewrite sum_filter, <- !(sum_members N1 (edges G)), <- (sum_members N2 (edges G))
-    by auto using edges_NoDup.
-  rewrite <- sum_plus, <- !sum_scale, <- sum_minus. apply sum_ext. intros. lra.
-Qed.
 
 Lemma best_of {A} (l : list A) (value : A -> R) :
   l <> [] -> exists a, In a l /\ forall b, In b l -> value b <= value a.
@@ -27,29 +15,30 @@ Lemma best_pair G w : exists M1 M2, good_pair G w M1 M2.
 Proof.
   set (all := filter (is_matching G) (sublists (edges G))).
   assert (Hall : forall N, In N all -> matching G N) by now intros N [?%sublists_incl ?]%filter_In.
-  assert (Hsame : forall N, matching G N -> exists K, In K all /\ forall e, ind (member e K)
-    = ind (member e N)).
+  assert (Hsame : forall N, matching G N ->
+    exists K, In K all /\ forall e, ind (member e K) = ind (member e N)).
   { intros N [Hin HN]. destruct (matching_in_order G _ N Hin HN) as (K & HK & Hsum).
     exists K. split; [easy|]. intros e. specialize (Hsum (fun f => ind (e =? f) * 1)).
-    enough (H : forall L, is_matching G L = true -> sum L (fun f => ind (e =? f) * 1)
-      = ind (member e L))
+    enough (H : forall L, is_matching G L = true ->
+      sum L (fun f => ind (e =? f) * 1) = ind (member e L))
       by (rewrite <- !H; auto; now apply Hall).
-    intros L HL%matching_NoDup. destruct (member e L) eqn:He; [apply sum_single;
-      now rewrite <- ?member_In|].
+    intros L HL%matching_NoDup. destruct (member e L) eqn:He.
+    { apply sum_single; now rewrite <- ?member_In. }
     apply sum_zero. intros f Hf%member_In. destruct (Nat.eqb_spec e f); simpl; lra || congruence. }
   assert (Hnone : matching G []) by easy. destruct (Hsame _ Hnone) as (K0 & HK0 & _).
   destruct (best_of (list_prod all all) (fun p => pair_score w (fst p) (snd p)))
     as ([M1 M2] & [H1 H2]%in_prod_iff & Hbest).
   { intros H. apply (in_nil (a := (K0, K0))). rewrite <- H. now apply in_prod. }
-  assert (Hle : forall N1 N2, matching G N1 -> matching G N2 -> pair_score w N1 N2
-    <= pair_score w M1 M2).
-  { intros N1 N2 HN1 HN2. destruct (Hsame N1 HN1) as (K1 & HK1 & E1), (Hsame N2 HN2)
-      as (K2 & HK2 & E2).
+  assert (Hle : forall N1 N2, matching G N1 -> matching G N2 ->
+    pair_score w N1 N2 <= pair_score w M1 M2).
+  { intros N1 N2 HN1 HN2.
+    destruct (Hsame N1 HN1) as (K1 & HK1 & E1), (Hsame N2 HN2) as (K2 & HK2 & E2).
     eapply Rle_trans; [right|now apply (Hbest (K1, K2)), in_prod]. simpl.
-    rewrite !(pair_score_by_edges G) by auto. apply sum_ext. intros. now rewrite E1, E2. }
+    rewrite !(pair_score_by_edges G) by auto. apply sum_ext. intros. unfold edge_score.
+    now rewrite E1, E2. }
   exists M1, M2. split; [|split]; auto. intros draws Hdraws.
-  assert (0 <= pair_score w M1 M2) by (eapply Rle_trans; [|now apply (Hle [] [])];
-    unfold pair_score, sum; simpl; lra).
+  assert (0 <= pair_score w M1 M2).
+  { eapply Rle_trans; [|now apply (Hle [] [])]. unfold pair_score, sum. simpl. lra. }
   apply Rle_trans with (sum draws (fun _ => sum draws (fun _ => pair_score w M1 M2))).
   - apply sum_le. intros N HN. apply sum_le. auto.
   - rewrite !sum_const. nra.
@@ -90,8 +79,8 @@ Section Pairs.
       rewrite sum_map. apply sum_ext. intros. now rewrite rev_involutive. }
     assert (Hcount : INR (length draws) = m ^ m).
     { rewrite <- (Rmult_1_r (length _)), <- sum_const, Hmean, expect_const. lra. }
-    assert (Hlinear : forall e b c, sum draws (fun N => b + c * ind (member e N))
-      = m ^ m * (b + c * x e)).
+    assert (Hlinear : forall e b c,
+      sum draws (fun N => b + c * ind (member e N)) = m ^ m * (b + c * x e)).
     { intros. now rewrite Hmean, expect_plus, expect_const, expect_scale. }
     apply (Rmult_le_reg_r (length draws ^ 2)); [nra|]. eapply Rle_trans; [right|now apply plan].
     rewrite (sum_ext draws _ (fun N => sum (edges G) (fun e =>
@@ -100,7 +89,8 @@ Section Pairs.
       rewrite Hlinear, Hcount. lra.
     - intros N HN. rewrite (sum_ext _ _ _ (fun K HK =>
         pair_score_by_edges G w N K (Hdraws N HN) (Hdraws K HK))), sum_swap.
-      apply sum_ext. intros e _. rewrite (sum_ext _ _ (fun K => w e * 0.353 * ind (member e N)
+      apply sum_ext. intros e _. unfold edge_score.
+      rewrite (sum_ext _ _ (fun K => w e * 0.353 * ind (member e N)
         + w e * (0.353 - 0.074 * ind (member e N)) * ind (member e K))), Hlinear; intros; lra.
   Qed.
 
@@ -119,13 +109,13 @@ Section Pairs.
   Definition kept (level y : R) : R :=
     ind (above y level) + ind (negb (above y level) && above y (0.865 - level)) * y.
 
-  Lemma kept_is_light level : 0.44 <= level -> sum (edges G) (fun e => w e * kept level (y e))
-    <= score / 0.632.
+  Lemma kept_is_light level : 0.44 <= level ->
+    sum (edges G) (fun e => w e * kept level (y e)) <= score / 0.632.
   Proof.
     intros Hlevel. set (large := filter (fun e => above (y e) level) (edges G)).
     set (middling e := negb (above (y e) level) && above (y e) (0.865 - level)).
-    assert (Hapart : forall e f, In e large -> In f (edges G) -> 0.865 - level < y f -> meet G f e
-      = true -> f = e).
+    assert (Hapart : forall e f, In e large -> In f (edges G) -> 0.865 - level < y f ->
+      meet G f e = true -> f = e).
     { intros e f [He Hlarge]%filter_In Hf Hyf Hmeet. destruct (Nat.eq_dec f e) as [|Hne]; [easy|].
       pose proof (x_le_pair y y_feasible f e Hf He Hne Hmeet).
       pose proof basic_numbers. pose proof layer_numbers. rewrite <- exp_Ropp in *.
@@ -142,8 +132,7 @@ Section Pairs.
         intros f e [Hf Hlarge]%filter_In He. apply Hapart; auto.
         unfold above in Hlarge. destruct (Rlt_dec _ _); [lra|easy].
       - intros e He. apply free_spec. intros f [Hf Hmid]%filter_In. apply not_true_is_false.
-        intros Hmeet.
-        unfold middling, above in Hmid.
+        intros Hmeet. unfold middling, above in Hmid.
         destruct (Rlt_dec level _) eqn:Hsmall, (Rlt_dec (_ - _) _); try easy.
         apply Hapart in Hmeet as ->; auto. apply filter_In, proj2 in He. unfold above in He.
         now rewrite Hsmall in He. }
@@ -151,11 +140,9 @@ Section Pairs.
     enough (sum (edges G) (fun e => w e * kept level (y e))
             <= sum large w + sum (edges G) (fun e => ind (middling e) * w e * x e)) by lra.
     unfold large. rewrite sum_filter, <- sum_plus. apply sum_le. intros e He. unfold kept.
-    fold (middling e).
-    pose proof lp_gap_bounds. rewrite x_value by easy.
-    assert (0 <= ind (middling e) * w e * y e) by (repeat apply Rmult_le_pos;
-      apply ind_bounds || apply w_nonneg || apply y_feasible).
-    nra.
+    fold (middling e). pose proof lp_gap_bounds. rewrite x_value by easy.
+    assert (0 <= ind (middling e) * w e * y e); [|nra].
+    repeat apply Rmult_le_pos; apply ind_bounds || apply w_nonneg || apply y_feasible.
   Qed.
 
   Lemma optima_share_little :
@@ -167,16 +154,16 @@ Section Pairs.
       + 0.136 * sum (edges G) (fun e => w e * kept 0.5 (y e))
       + 0.09 * sum (edges G) (fun e => w e * kept 0.59 (y e))) by lra.
     rewrite <- !sum_scale, <- !sum_plus. apply sum_le. intros e He%(x_le_single y y_feasible).
-    pose proof (proj1 y_feasible e). pose proof basic_numbers. pose proof (w_nonneg e).
+    pose proof (proj1 y_feasible e) as Hpos. pose proof basic_numbers as He1.
+    pose proof (w_nonneg e).
     enough (y e ^ 2 <= 0.275 * y e + 0.136 * kept 0.5 (y e) + 0.09 * kept 0.59 (y e)) by nra.
-    unfold kept, above. clear - He H1 H2. repeat destruct (Rlt_dec _ _); simpl; nra.
+    unfold kept, above. clear - He Hpos He1. repeat destruct (Rlt_dec _ _); simpl; nra.
   Qed.
 
   Lemma paired_ratio : (0.667 - 3 * / m) * mean_weighted_OPT G w <= weighted_paired G w M1 M2.
   Proof.
     rewrite mean_weighted_OPT_expect, <- (chance_in_total _ (weighted_optimum_spec G w)).
-    fold best x.
-    set (opt := sum _ _). pose proof inv_m_bounds. pose proof lp_gap_bounds.
+    fold best x. set (opt := sum _ _). pose proof inv_m_bounds. pose proof lp_gap_bounds.
     assert (Hopt : 0 <= opt).
     { apply sum_nonneg. intros. apply Rmult_le_pos; [easy|]. apply expect_nonneg. intros.
       apply ind_bounds. }
@@ -193,8 +180,7 @@ Section Pairs.
     assert (Hy : opt = lp_gap * sum (edges G) (fun e => w e * y e)).
     { rewrite <- sum_scale. apply sum_ext. intros. rewrite x_value by easy. lra. }
     apply (Rmult_le_compat_l (lp_gap ^ 2)) in Hshare; [|nra].
-    assert (0 <= score) by (pose proof (matchings_are_light [] ltac:(easy)) as H0'; rewrite sum_nil
-      in H0'; lra).
+    assert (0 <= score / 0.632) by now apply (matchings_are_light []).
     assert (Hgap : lp_gap * opt <= (1 + / m) * opt /\ lp_gap ^ 2 * score <= (1 + 3 * / m) * score)
       by (split; apply Rmult_le_compat_r; nra).
     assert (Hmain : (0.68565 - 0.021 * / m) * opt <= (1.02647 + 0.08 * / m) * score)

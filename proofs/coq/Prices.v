@@ -1,5 +1,4 @@
-(* Weighted-scaled. It earns half of the first prices,
-  and those are worth 0.986 of the Natural LP. *)
+(* Weighted-scaled earns half of the first prices, and those are worth 0.986 of the Natural LP. *)
 Set Warnings "-ambiguous-paths".
 From Coquelicot Require Import Rbar Hierarchy Derive AutoDerive.
 From Kiid Require Export Promises.
@@ -166,9 +165,8 @@ Section Prices.
         eapply Rle_trans; [apply Hs|]. eapply Rle_trans; [apply zeta_tangent, Ht|].
         fold t. unfold cost, k. lra. }
       pose proof (Hload (fst (ends G e))). pose proof (Hload (snd (ends G e))).
-      assert (0 <= chance K e * gain j e) by (apply Rmult_le_pos;
-        [now apply chance_nonneg|apply Rmax_l]).
-      nra.
+      assert (0 <= chance K e * gain j e); [|nra].
+      apply Rmult_le_pos; [now apply chance_nonneg|apply Rmax_l].
   Qed.
 
   Lemma prices_cover :

@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
+from certify.graphs import TypeGraph
 from certify.results.paper import setting_values
 from certify.support.progress import tracked
 from simulate.matching.weighted import heaviest_matching
@@ -16,14 +17,8 @@ from simulate.policies.rules import Schedule, scaled_weights, share_of_copies
 def paired_schedule(structure: Structure) -> Schedule:
     graph = structure.graph
     copies = np.minimum(good_pair(structure).sum(axis=0), graph.rates.clip(min=1))
-    at_vertex = sum(np.bincount(end, copies, graph.vertices) for end in (graph.tails, graph.heads))
-    pair = np.cumsum(
-        (np.diff(graph.tails, prepend=0) != 0) | (np.diff(graph.heads, prepend=0) != 0)
-    )
-    neighbours = (
-        at_vertex[graph.tails] + at_vertex[graph.heads] - np.bincount(pair, copies)[pair] - 1
-    )
-    offers = np.where(neighbours == 1, float(setting_values("paired")["end_offer"]), 1)
+    is_end = _neighbours(graph, copies) == 1
+    offers = np.where(is_end, float(setting_values("paired")["end_offer"]), 1)
     return Schedule(accept=share_of_copies(graph, copies * offers))
 
 
@@ -55,3 +50,12 @@ def good_pair(structure: Structure) -> NDArray[np.bool_]:
         if ceiling <= (1 + float(setting["tolerance"])) * score:
             break
     return pair
+
+
+def _neighbours(graph: TypeGraph, copies: NDArray[np.float64]) -> NDArray[np.float64]:
+    """How many of the other chosen copies meet a chosen copy of each type."""
+    tails, heads = graph.tails, graph.heads
+    at_vertex = np.bincount(np.concatenate((tails, heads)), np.tile(copies, 2))
+    pair = np.cumsum((np.diff(tails, prepend=0) != 0) | (np.diff(heads, prepend=0) != 0))
+    at_both_ends = np.bincount(pair, copies)[pair]
+    return np.asarray(at_vertex[tails] + at_vertex[heads] - at_both_ends - 1, np.float64)

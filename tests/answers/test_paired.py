@@ -1,5 +1,6 @@
 """Each step of proofs/paired.md, exactly on small graphs."""
 
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -10,6 +11,7 @@ from small_graphs import Small, edge_lists
 import certify
 import simulate
 from simulate.checks.instances import with_edge_weights
+from simulate.policies.graph_facts import Structure
 from simulate.policies.pairing import good_pair, paired_schedule
 
 CHAINS = [[(v, v + 1) for v in range(length)] for length in range(1, 8)]
@@ -64,6 +66,11 @@ def test_the_bound_on_a_square_holds_between_its_checked_points():
     x = np.linspace(0, 1 - 1 / np.e, 10_001)
     low, high = (np.where(x > t, 1, x * (x > 1 - np.exp(-2) - t)) for t in (0.5, 0.59))
     assert (x**2 <= 0.275 * x + 0.136 * low + 0.09 * high).all()
+
+
+def test_a_graph_without_any_weight_has_a_plan():
+    graph = with_edge_weights("karate")
+    assert not good_pair(Structure(replace(graph, weights=0 * graph.weights))).any()
 
 
 def test_its_guarantee_needs_whole_rates():

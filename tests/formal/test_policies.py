@@ -40,7 +40,7 @@ Ltac confirm := evaluate; try (destruct (Rlt_dec _ _) as [H|H];
 @pytest.fixture(scope="module")
 def confirm(workshop, compile_shipped):
     compile_shipped(
-        *(f"{name}Statement.v" for name in ("Policies", "Paired", "Online", "AnyRates"))
+        *(f"{name}Statement.v" for name in ("Policies", "Online", "Paired", "AnyRates"))
     )
 
     def check(tactic, definitions, values):
