@@ -60,7 +60,7 @@ def hard_with_weights(lab: Lab) -> Iterator[Check]:
     for name in ("whole", "any"):
         claim = f"weighted-limit.{name}"
         edges = [
-            (u, v, max(rate, LEAST_RATE), weight * min(1, rate / LEAST_RATE))
+            (u, v, max(rate, LEAST_RATE), weight * rate / max(rate, LEAST_RATE))
             for u, v, rate, weight in hard_instance(claim)
         ]
         padding = WEIGHTED_ROUNDS - sum(rate for _, _, rate, _ in edges)

@@ -1,5 +1,7 @@
 """Exact values with weights: in Python, on the command line, in claims and in the census."""
 
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -7,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import offline_by_enumeration, online_by_game_tree
-from support import command, command_json, decided
+from support import ROOT, command, command_json, decided
 
 import certify
 from certify.checker.guards import Rejected
@@ -131,3 +133,13 @@ def test_the_census_finds_the_hardest_of_all_labellings():
 @pytest.mark.parametrize("weights", ["", "1,x", "0,1", ",".join(map(str, range(1, 99)))])
 def test_bad_census_weights_are_refused(weights):
     assert command("certify", "census", "--vertices", 4, "--weights", weights)[0] == 2
+
+
+def test_python_exits_quietly_while_a_claim_with_weights_is_alive():
+    script = "from certify.checker.claim import read_statement as read; kept = read({})"
+    graph = {"edges": [[0, 1, 1, "1/2"]], "rounds": 1}
+    claim = {"id": "a", "statement": "online(G) > 0", "graphs": {"G": graph}}
+    run = subprocess.run(
+        [sys.executable, "-c", script.format(claim)], capture_output=True, cwd=ROOT
+    )
+    assert (run.returncode, run.stderr) == (0, b"")

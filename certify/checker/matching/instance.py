@@ -16,6 +16,9 @@ class Instance(NamedTuple):
     rounds: int
     weights: tuple[fmpq, ...] = ()  # one for each edge, or none if edges are just counted
 
+    def __hash__(self) -> int:  # hashing an fmpq imports a module, which fails as Python exits
+        return hash((self.edges, self.rounds))
+
     @property
     def total_rate(self) -> int:
         return sum(rate for _, _, rate in self.edges)

@@ -149,8 +149,8 @@ def _add_edges(edges: Iterable[object], graph: Collector) -> None:
                 attributes = _texts({"rate": rate, "3": rate, "4": weight})
             case _:
                 raise InputError(
-                    f"edge {index}: expected (u, v) or (u, v, rate), or in a list "
-                    "(u, v, rate, weight)"
+                    f"edge {index}: expected (u, v) or (u, v, rate); "
+                    "(u, v, rate, weight) must be a tuple in a list"
                 )
         graph.add_edge(index, _name(tail), _name(head), attributes)
 
