@@ -196,7 +196,7 @@ def test_names_mean_what_a_reader_takes_them_to(statement, keys):
 @pytest.mark.parametrize(
     ("statement", "keys", "message"),
     [
-        ("sinh(1) > 0", {}, "the functions are exp, .*sin, .*integral"),
+        ("sech(1) > 0", {}, "the functions are exp, .*sin, .*integral"),
         ("inf > 0", {}, "only be an end"),
         ("sum(k, k) > 0", {}, r"sum\(expression, variable, from, to\)"),
         ("g(1, 2) > 0", {"let": {"g(x)": "x"}}, "it takes 1"),
