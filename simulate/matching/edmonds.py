@@ -262,7 +262,7 @@ def _match_greedily(graph: Graph, core_size: int, forest: Forest, rescues: bool)
 
 
 @step
-def _close(graph: Graph, v: int, leaf_count: int) -> int:
+def _close(graph: Graph, v: int | np.uint32, leaf_count: int) -> int:
     """Remove the edges of a vertex that has been matched. Returns the new number of leaves."""
     graph.degree[v] = 0
     for slot in range(graph.start[v], graph.start[v + 1]):

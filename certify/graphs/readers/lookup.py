@@ -48,4 +48,4 @@ class Cache:
         )
         found[missed] = look_up(numbers, [texts[index] for index in missed.tolist()])
         self._slots[places[missed]] = np.stack([row[missed] for row in (*words, found)], axis=1)
-        return found.astype(np.int64)
+        return np.array(found, np.int64)
