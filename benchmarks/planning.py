@@ -37,7 +37,8 @@ def main() -> None:
     random = np.random.default_rng(0)
     print(f"{'graph':14}{'pairs':>10}" + "".join(f"{title:>10}" for title in COLUMNS))
     for name, graph in graphs(parser.parse_args().pairs):
-        smooth, tied = random.lognormal(size=graph.types), random.integers(1, 4, graph.types) * 1.0
+        smooth = random.lognormal(size=graph.types)
+        tied = random.integers(1, 4, graph.types).astype(np.float64)
         runs = [("thinned", graph)]
         for policy in ("weighted-boosted", "weighted-paired"):
             runs += [(policy, replace(graph, weights=weights)) for weights in (smooth, tied)]

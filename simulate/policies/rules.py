@@ -87,7 +87,8 @@ def weights_of(graph: TypeGraph) -> NDArray[np.float64]:
 
 def scaled_weights(graph: TypeGraph) -> NDArray[np.float64]:
     """The weights times a power of two that brings the largest near 1, so that no sum overflows."""
-    return np.ldexp(weights_of(graph), -np.frexp(weights_of(graph).max())[1])
+    weights = weights_of(graph)
+    return np.asarray(np.ldexp(weights, -np.frexp(weights.max())[1]), np.float64)
 
 
 def first_phase(rho: Fraction, rounds: int) -> int:

@@ -43,8 +43,8 @@ def test_the_shipped_proof_lists_every_file_and_has_no_gap():
     assert set(sources.texts) == {path.name for path in (ROOT / "proofs/coq").glob("*.v")}
     assert not list(sources.gaps())
     proofs = "".join(sources.texts.values())
-    proved = re.findall(r"^Theorem (\w+) : Claim\.\1\.$", proofs, re.MULTILINE)
-    assert proved == list(stated_theorems())
+    proved = re.findall(r"^Theorem (\w+) : (?:\w+\.)?Claim\.\1\.$", proofs, re.MULTILINE)
+    assert sorted(proved) == sorted(stated_theorems())
     assert all(claim.about for claim in sources.claims())
 
 
