@@ -121,10 +121,10 @@ class _Attempt:
     def _refuse_without_value(self) -> None:
         """Only on a Farkas vector or a ray that the checker has verified."""
         with phase("looking for a proof that a program has no optimum", self._progress):
-            if _has_falling_ray(self.scaled.dual, self.is_small):
+            if _has_falling_ray(self.scaled.dual, self.is_precise):
                 raise NoOptimum("it is infeasible, by a verified Farkas vector, so it has no value")
-            if _has_falling_ray(self.scaled, self.is_small):
-                is_feasible = _least_loss(without_loss(self.program), self.is_small) is not None
+            if _has_falling_ray(self.scaled, self.is_precise):
+                is_feasible = _least_loss(without_loss(self.program), self.is_precise) is not None
                 cause = "unbounded" if is_feasible else "unbounded or infeasible"
                 raise NoOptimum(f"it is {cause}, by a verified ray, so it has no value")
 

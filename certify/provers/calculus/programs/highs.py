@@ -82,6 +82,18 @@ class Highs:
         check_time()
         return bool(self.solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
+    def solve_from(self, basis: Basis) -> bool:
+        """It gives up early, since a poor start is worse than none."""
+        self.start_from(basis)
+        self.solver.setOptionValue(
+            "simplex_iteration_limit", 1000 + min(self.height, self.width) // 4
+        )
+        if not (is_found := self.solve()):
+            self.solver.clearSolver()
+            self.solver.setOptionValue("simplex_dual_edge_weight_strategy", -1)
+        self.solver.setOptionValue("simplex_iteration_limit", 2**31 - 1)
+        return is_found
+
     def solve_afresh(self) -> bool:
         options = options_for(self.solver.getNumNz(), self.long_rows, self.width)
         for name, value in options.items():

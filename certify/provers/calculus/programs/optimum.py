@@ -26,9 +26,7 @@ class Optimum:
     def __init__(self, primal: Scaled, start: Basis | None = None) -> None:
         self.sides, self.accuracy = (primal, primal.dual), FLOAT_ZOOM
         self.highs = highs_for(primal)
-        if start:
-            self.highs.start_from(start)
-        self.is_found = self.highs.solve() if start else self.highs.solve_afresh()
+        self.is_found = (start and self.highs.solve_from(start)) or self.highs.solve_afresh()
         if self.is_found:
             self.basis = self.highs.basis()
             found = zip(self.sides, self.highs.points(), self.basis, strict=True)
