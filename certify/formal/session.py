@@ -16,6 +16,7 @@ from typing import NamedTuple
 START_SECONDS = 120  # for loading the libraries
 GRACE_SECONDS = 10  # Coq cannot always interrupt itself; this long after the limit it is killed
 MAX_COMPLAINT = 100  # characters
+_SENTENCE = re.compile(r"[{}]|\S.*?\.(?!\S)", re.DOTALL)
 _CPU_TIME = re.compile(r"Finished transaction in .*?\(([\d.]+)u, ?([\d.]+)s\)")
 
 
@@ -36,10 +37,10 @@ class Session:
         self._process: subprocess.Popen[bytes] | None = None
 
     def load(self, source: str, seconds: float) -> Attempt:
-        """Run a whole text. If Coq rejects a part of it, all is forgotten."""
-        name = f"source_{len(self._accepted)}.v"
-        (self.folder / name).write_text(source + "\n", "utf-8")
-        return self.attempt([f'Load "./{name}".'], seconds)
+        """Run a text that has no comment. If Coq rejects a part of it, all is forgotten."""
+        # Coq's own `Load` would leave the lemmas that tactics make on the way among the axioms.
+        sentences = (" ".join(sentence.split()) for sentence in _SENTENCE.findall(source))
+        return self.attempt([sentence for sentence in sentences if sentence != "Proof."], seconds)
 
     def attempt(self, sentences: list[str], seconds: float, keep: bool = True) -> Attempt:
         """Run a lemma up to its Qed. It is forgotten again if it fails, or if not `keep`."""
@@ -47,7 +48,8 @@ class Session:
         before, deadline, timings = self._state, time.monotonic() + seconds, []
         for sentence in sentences:
             limit = math.ceil(max(deadline - time.monotonic(), 1))
-            is_accepted, reply = self._send(f"Timeout {limit} Time {sentence}", limit)
+            timed = sentence if sentence in "{}" else f"Timeout {limit} Time {sentence}"
+            is_accepted, reply = self._send(timed, limit)
             timings.append(sum(float(part) for found in _CPU_TIME.findall(reply) for part in found))
             if not is_accepted:
                 break

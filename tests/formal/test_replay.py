@@ -187,7 +187,13 @@ statement = "g(log(y)) > 0"
 """
 
 
-def test_wrong_verdicts_are_not_confirmed_and_a_disproof_fails_the_run(coq, tmp_path):
+@pytest.fixture
+def no_audit(monkeypatch):
+    """It takes up to a minute, so only one test has it."""
+    monkeypatch.setattr(confirming, "_axioms", lambda *_: ())
+
+
+def test_wrong_verdicts_are_not_confirmed_and_a_disproof_fails_the_run(coq, no_audit, tmp_path):
     (path := tmp_path / "wrong.toml").write_text(WRONG)
     wrong = Verdicts({name: forced(claim) for name, claim in load_claims(path).claims.items()})
     assert wrong.passed
@@ -221,7 +227,7 @@ def test_a_failed_or_endless_proof_is_forgotten_and_an_axiom_is_seen(coq):
     assert confirming._axioms(session, ["it"]) == ("it",)
 
 
-def test_the_exported_file_stands_alone(needs_coq, tmp_path):
+def test_the_exported_file_stands_alone(needs_coq, no_audit, tmp_path):
     (path := tmp_path / "claims.toml").write_text(HOSTILE, encoding="utf-8")
     file = coq_file(certify.prove(path))
     assert file.omitted == {

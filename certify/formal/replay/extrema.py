@@ -27,7 +27,7 @@ from certify.formal.replay.scope import (
     UnprovedError,
     signed,
 )
-from certify.formal.replay.steps import prove
+from certify.formal.replay.steps import about_tie, prove
 from certify.formal.replay.terms import function, minus, replaced, rounded, text
 
 GRID, ZOOMS = 64, 14  # for finding where a function is least
@@ -81,7 +81,13 @@ def of_minimum(scope: Scope, expr: Expr, names: Names) -> Found:
                 gap = at_most(scope, point)
                 if point in hints:
                     rise, there = minus(value, gap.args[0]), gap.args[0]
-                    fact = scope.named(signed(NONNEG, rise), prove(scope, rise, NONNEG))
+                    is_inside = not point.variables and point not in (low.term, high.term)
+                    proof = (
+                        about_tie(scope, rise, NONNEG, place, point)
+                        if is_inside
+                        else prove(scope, rise, NONNEG)
+                    )
+                    fact = scope.named(signed(NONNEG, rise), proof)
                     same = scope.by_lra(
                         f"{text(value)} = {text(there)}", fact, scope.facts[gap].proof
                     )

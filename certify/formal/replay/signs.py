@@ -39,10 +39,15 @@ MAX_SHIFTS = 16
 
 def shown(scope: Scope, term: Expr, wanted: Signs) -> str:
     """A proof that its sign is among those wanted."""
-    for finder in (plain_sign, sign):
+    for finder in (_by_hypothesis, plain_sign, sign):
         if (found := finder(scope, term)).signs <= wanted:
             return weakened(found, wanted)
     raise UnprovedError("algebra does not find a sign")
+
+
+def _by_hypothesis(scope: Scope, term: Expr) -> Signed:
+    """Where the hypotheses contradict each other, bounds would show the opposite."""
+    return scope.facts.get(term, UNKNOWN)
 
 
 def _both(first: Signed, second: Signed) -> Signed:

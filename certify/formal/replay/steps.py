@@ -90,6 +90,15 @@ def towards_end(scope: Scope, gap: Expr, wanted: Signs, name: Expr, is_upper: bo
     return Replaying(scope, gap, wanted, {}).expanded(name, is_upper)
 
 
+def about_tie(scope: Scope, gap: Expr, wanted: Signs, name: Expr, point: Expr) -> str:
+    """For a gap that has a margin, but for one point inside a variable's range."""
+
+    def half(inner: Scope) -> str:
+        return Replaying(inner, gap, wanted, {}).enclosed(None)
+
+    return in_halves(scope, signed(wanted, gap), name, point, half, half)
+
+
 def _likely_sign(scope: Scope, term: Expr) -> Signs:
     bounds = enclosure(term, lambda part: _sample(scope, part))
     return NEG if bounds and bounds.upper < 0 else POS
@@ -159,7 +168,7 @@ def _ways(scope: Scope, gap: Expr, step: Step | None) -> Iterator[Callable[[Repl
     yield Replaying.algebra
     yield Replaying.by_kink
     yield Replaying.searched
-    if step is not None and not step.has_margin:
+    if step is None or not step.has_margin:
         yield Replaying.enclosed
 
 
@@ -268,11 +277,7 @@ class Replaying(NamedTuple):
         if len(step.words) != 3:
             raise UnprovedError("Coq's library has no lemma for convexity in several variables")
         name, point = self.variable(step.words[1]), whole(fmpq(step.words[2]))
-
-        def half(is_upper: bool) -> Callable[[Scope], str]:
-            return lambda inner: self._replace(scope=inner)._near(name, is_upper, None)
-
-        return in_halves(self.scope, self.statement, name, point, half(True), half(False))
+        return about_tie(self.scope, self.gap, self.wanted, name, point)
 
     def lemma(self, step: Step) -> str:
         fact = self.term(read(step.words[1:-2], tuple(step.goal.ranges)))
