@@ -94,6 +94,8 @@ class FormulaReader(ABC):
                 fail(tree, f"{name} is an unknown of another program")
             return node("unknown", *self._values(tree.args, around), leaf=name)
         if local.kind == "state":
+            if around.is_in_a_rule_within(local):
+                fail(tree, f"a recurrence in a slope must be given {name} as an argument")
             self._require_same_meaning(tree, local, around)
         if local.kind == "state" and tree.kind == "call":
             require_arguments(tree, 1)

@@ -6,10 +6,10 @@ the "recall" nodes, which are the calls within the rules, and the others are the
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from functools import lru_cache, reduce
 from itertools import count
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from flint import ctx
 
@@ -25,10 +25,10 @@ from certify.checker.expression import (
     walk,
     whole,
 )
-from certify.checker.guards import Endless, Undefined, check_time, phase
+from certify.checker.guards import Endless, Undefined, check_time
 
 MAX_WRITTEN_OUT = 20_000  # values, and terms of a sum
-State = TypeVar("State", bound=tuple[Any, ...])
+NEEDS_ITSELF = "a recurrence does not end: one of its values needs itself"
 Call = tuple[int, tuple[Expr, ...]]
 
 
@@ -84,40 +84,10 @@ def call_and_rules(expr: Expr) -> tuple[tuple[Expr, ...], tuple[Expr, ...]]:
     return expr.args[:first_rule], expr.args[first_rule:]
 
 
-def solve(
-    goal: State,
-    known: dict[State, Any],
-    starts: Sequence[Callable[..., Iterator[State]]],
-    most: int,
-) -> Any:
-    """The value of a state, which begins with the number of its function.
-
-    That function's generator in `starts` yields each unknown state that it needs, and then stores.
-    A value is stored only once all that it needs are, so the recursion ends wherever one is found.
-    """
-    if goal in known:
-        return known[goal]
-    known[goal] = None  # under way
-    pending = [starts[goal[0]](goal)]
-    try:
-        with phase("working out a recurrence", lambda: f"{len(known):,} values"):
-            while pending:
-                needed = next(pending[-1], None)
-                if needed is None:
-                    pending.pop()
-                    continue
-                if needed in known:
-                    raise Endless("a recurrence does not end: one of its values needs itself")
-                known[needed] = None
-                pending.append(starts[needed[0]](needed))
-                if not len(known) & 255:
-                    check_time()
-                    if len(known) > most:
-                        raise Endless(f"a recurrence does not end within {most:,} values")
-    finally:
-        if pending:
-            known.clear()
-    return known[goal]
+def require_few(values: int, most: int) -> None:
+    check_time()
+    if values > most:
+        raise Endless(f"a recurrence does not end within {most:,} values")
 
 
 def unrolled(expr: Expr, most: int = MAX_WRITTEN_OUT) -> Expr:
@@ -129,9 +99,17 @@ def unrolled(expr: Expr, most: int = MAX_WRITTEN_OUT) -> Expr:
 def _unrolled(expr: Expr, most: int, precision: int) -> Expr:
     unrolling = _Unrolling(expr)
     call = tuple(fold(argument, {}) for argument in call_and_rules(expr)[0])
-    starts = [unrolling.work_out] * len(expr.leaf.names)
-    value: Expr = solve((0, call), unrolling.known, starts, most)
-    return value
+    pending, begun = [unrolling.work_out((0, call))], {(0, call)}
+    while pending:  # a value is stored only once all that it needs are, so the recursion ends there
+        if (needed := next(pending[-1], None)) is None:
+            pending.pop()
+            continue
+        if needed in begun:
+            raise Endless(NEEDS_ITSELF)
+        begun.add(needed)
+        require_few(len(begun), most)
+        pending.append(unrolling.work_out(needed))
+    return unrolling.known[0, call]
 
 
 class _Unrolling:
@@ -142,6 +120,7 @@ class _Unrolling:
         self.labels = (f"{self.mark}'{number}" for number in count())
 
     def work_out(self, call: Call) -> Iterator[Call]:
+        """Yield each call that it needs and that is not known, and then store its value."""
         function, arguments = call
         numbers = [_as_whole(argument) for argument in arguments]
         if any(numbers[place] is None for place in self.cases.numbered(function)):
@@ -170,7 +149,7 @@ class _Unrolling:
                 new[part] = yield from self._inside(part)
             elif part.op == "recall":
                 call = part.leaf, tuple(fold(new[argument], {}) for argument in part.args[1:])
-                if self.known.get(call) is None:
+                if call not in self.known:
                     yield call
                 new[part] = self.known[call]
             else:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from certify.checker.expression import Expr, variable
 
 # These stand for a value that is worked out from the variables bound before them.
-DEPENDENT = ("parameter", "state", "coordinate", "recurrence")
+DEPENDENT = ("parameter", "state", "coordinate")
 # These hide every earlier meaning of their name, also from a `let`.
 HIDING = ("state", "coordinate")
 
@@ -91,6 +91,9 @@ class Surroundings(NamedTuple):
         is_rebound = bool(times) and not self.is_clock(times[-1].value)
         return is_rebound or any(local.kind == "history" for local in inside)
 
+    def is_in_a_rule_within(self, outer: Local) -> bool:
+        return self._last("recurrence") > outer.group
+
     def bound_anew(self, since: Local) -> set[str]:
         return {o.name for o in self.locals if o.group > since.group and not o.is_passed_on}
 
@@ -98,6 +101,8 @@ class Surroundings(NamedTuple):
         """A local in `expr` that a derivative would take for constant, though it may not be."""
         for local in self.used_by(expr):
             if local.kind in DEPENDENT and local.group > by.group:
+                return local
+            if local.kind == "recurrence":  # its rules may use any variable
                 return local
             # A parameter may have been given the time, or anything that another one uses.
             if local.kind == "state" and by.kind == "parameter":

@@ -82,6 +82,36 @@ def test_a_name_that_is_bound_or_passed_on_has_one_meaning(statement, let, ode):
     assert decided(statement, let=let, ode=ode, for_all={"x": [0, 0]}).verdict == "proved"
 
 
+def test_diff_cannot_hold_a_recursive_call():
+    let = {"v(0)": "x", "v(n)": "D(n, x)", "D(n, x)": "diff(x*v(n - 1), x)"}
+    with pytest.raises(InputError, match="its own derivative"):
+        decided("v(1) == x", let=let, for_all={"x": [1, 2]})
+
+
+def test_a_recurrence_in_a_slope_gets_the_functions_as_arguments():
+    let = {"w(0)": "u", "w(n)": "sum(w(n - 1), t, 1, 2)"}
+    with pytest.raises(InputError, match="given u as an argument"):
+        decided("y(1) > 0", let=let, ode=system(u="1", y="w(1)"))
+    let = {"w(0, a)": "a", "w(n, a)": "2*w(n - 1, a)"}
+    assert decided("0.99 < y(1) < 1.01", let=let, ode=system(u="1", y="w(1, u)")).as_expected
+
+
+@pytest.mark.parametrize(
+    ("extra", "let"),
+    [
+        ("1/factorial(m(1, x))", {"m(0, y)": "floor(y)", "m(k, y)": "m(k - 1, y)"}),
+        ("v(0)", {"v(0)": "0", "v(k)": "factorial(x)"}),
+        ("0*factorial(g(1/x))", {"g(y)": "3"}),
+        ("0*factorial(x - x)", {}),
+        ("0*binomial(3, sqrt(x^2) - x)", {}),
+        ("sum(factorial(x), k, 1, 0)", {}),
+        ("a[1]", {"a": ["0", "factorial(x)"]}),
+    ],
+)
+def test_a_limit_runs_over_the_reals_if_it_can(extra, let):
+    assert decided(f"limit(x - floor(x) + {extra}, x, inf) == 0", let=let).verdict == "undecided"
+
+
 def test_a_named_number_is_not_taken_for_a_parameter_in_silence():
     with pytest.raises(InputError, match="write its number"):
         decided("V(0, 0) == 1", let={"T": "3", "V(T, 0)": "1", "V(t, k)": "V(t + 1, k)/2"})

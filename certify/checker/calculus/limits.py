@@ -10,7 +10,7 @@ from certify.checker.calculus.expansions import Expansion, expand
 from certify.checker.calculus.rational_functions import NIL, Form
 from certify.checker.calculus.scales import FLAT, Diverges, Tail
 from certify.checker.calculus.signs import Domain
-from certify.checker.evaluation import Box, Point, box_of, evaluate, fold, replaced
+from certify.checker.evaluation import METHODS, Box, Point, box_of, evaluate, fold, replaced
 from certify.checker.expression import (
     INFINITY,
     ONE,
@@ -26,6 +26,8 @@ from certify.checker.guards import Rejected, Undefined, accuracy, attempt, requi
 from certify.checker.interval import Interval
 
 MAX_LENGTH = 64  # terms of an expansion
+_WITH_A_COUNT = ("factorial", "binomial", "sum", "product")  # their last argument must be whole
+_POLYNOMIAL = ("constant", "variable", "+", "-", "*", "/", "^")
 
 
 def limit_step(goal: Goal, words: list[str]) -> list[Goal]:
@@ -81,18 +83,31 @@ def _limit_at(expr: Expr, domain: Domain, length: int) -> Form:
 
 
 def _runs_over_whole_numbers(expr: Expr) -> bool:
-    """Whether its variable is in what must be a whole number, and there not inside a floor."""
+    """Whether it has no value unless some polynomial in its variable is a whole number.
 
+    It then has no limit along the reals, so one along the whole numbers is what is meant.
+    """
     (name,) = expr.bound
 
-    def with_it_free(whole: Expr, stop: str = "") -> list[Expr]:
-        stops = (stop, "entries")  # a table's entry may never be used
-        parts = walk(whole, lambda p: p.args if name in p.variables and p.op not in stops else ())
-        return [part for part in parts if name in part.variables]
+    def needed(part: Expr) -> tuple[Expr, ...]:
+        if name not in part.variables:
+            return ()
+        if part.op in ("sum", "product"):
+            first, last = (end.leaf if end.op == "constant" else None for end in part.args[1:])
+            return part.args if first and last and first.upper <= last.lower else ()
+        return part.args if part.op in METHODS or part.op == "provided" else ()
 
-    needing = ("factorial", "binomial", "sum", "product")  # in their last argument
-    counts = (part.args[-1] for part in with_it_free(expr.args[0]) if part.op in needing)
-    return any(variable(name) in with_it_free(count, "floor") for count in counts)
+    def moves(count: Expr) -> bool:
+        if any(part.op not in _POLYNOMIAL for part in walk(count)):
+            return False
+        form = attempt(Domain(dict.fromkeys(count.variables, Range(None, None))).form, count)
+        if form is None or len(form.bottom) > 1 or any(a.kind != "variable" for a in form.atoms):
+            return False
+        terms = [term for term in form.top if any(atom.expr.leaf == name for atom, _ in term)]
+        return bool(terms) and all(len(term) == 1 for term in terms)  # no factor may cancel it
+
+    parts = (part for part in walk(expr.args[0], needed) if name in part.variables)
+    return any(part.op in _WITH_A_COUNT and moves(part.args[-1]) for part in parts)
 
 
 def limit(expr: Expr, name: str, tail: Tail) -> Form:

@@ -1,29 +1,40 @@
 """The value of a recurrence: from its tree written out, or quickly if all in it are numbers.
 
-For the quick way each rule becomes a Python generator, with one line for each operation. Its source
-holds only the templates below and numbered names: nothing that a user wrote is in it. A number
-there is an int, an fmpq or an arb, and is exact until it grows long.
+For the quick way each part of a rule becomes a function of the whole arguments and indices. A
+number there is an int, an fmpq or an arb, and is exact until it grows long.
 """
 
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+import sys
+from collections.abc import Callable
+from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 
 from flint import arb, ctx, fmpq
 
+from certify.checker.calculus.collecting import collected
 from certify.checker.evaluation import METHODS, Point, apply, enclose, evaluate
-from certify.checker.expression import ONE, TWO, ZERO, Expr, walk, whole
-from certify.checker.guards import MAX_TERMS, Rejected, TooLarge, Undefined, check_time
+from certify.checker.expression import TWO, Expr, walk, whole
+from certify.checker.guards import (
+    MAX_TERMS,
+    Endless,
+    Rejected,
+    TooLarge,
+    Undefined,
+    check_time,
+    phase,
+)
 from certify.checker.interval import Interval
-from certify.checker.recurrence import Cases, Pattern, call_and_rules, solve, unrolled
+from certify.checker.recurrence import NEEDS_ITSELF, Cases, call_and_rules, require_few, unrolled
 
 MAX_STATES = 5_000_000
+MAX_CALLS = 12_000_000  # inside one another
 Number = Any  # int, fmpq or arb
 State = tuple[int, ...]  # the function's number, then its arguments
-Rule = Callable[..., Iterator[State]]
+Function = Callable[[State], Number]  # of a state, followed by the indices of the sums around it
 Inputs = tuple[tuple[str, Interval], ...]
 
 
@@ -69,12 +80,11 @@ def _whole(number: Number) -> int:
     return int(value.lower.p)
 
 
-def _indices(first: Number, last: Number) -> range:
-    indices = range(_whole(first), _whole(last) + 1)
-    if indices.stop - indices.start > MAX_TERMS:
+def _indices(first: int, last: int) -> range:
+    if last - first >= MAX_TERMS:
         raise TooLarge(f"a sum has more than {MAX_TERMS:,} terms")
     check_time()
-    return indices
+    return range(first, last + 1)
 
 
 def _shortened(bits: int, number: Number) -> Number:
@@ -87,7 +97,7 @@ def _shortened(bits: int, number: Number) -> Number:
 
 
 def _divided(a: Number, b: Number) -> Number:
-    if not (b > 0 or b < 0):
+    if not (b > 0 or b < 0):  # a ball that may be zero is neither
         raise Undefined("a divisor may be zero")
     return fmpq(a, b) if type(a) is int and type(b) is int else a / b
 
@@ -109,162 +119,185 @@ def _by_intervals(op: str, *numbers: Number) -> Number:
     return _number(apply(op, *map(_interval, numbers)))
 
 
-def _enclosed(expr: Expr, names: list[str], *numbers: Number) -> Number:
-    return _number(enclose(expr, dict(zip(names, map(_interval, numbers), strict=True))))
-
-
-_TEMPLATES = {"+": "{} + {}", "-": "{} - {}", "*": "{} * {}", "/": "divided({}, {})"}
-_TEMPLATES |= {"max": "larger({}, {})", "min": "smaller({}, {})", "provided": "{1}"}
-_BY_AN_INT = "{0} / {1} if {1} and type({0}) is arb else divided({0}, {1})"
-_SHORTENED = "{0} if type({0}) is arb and {0}.is_finite() else shortened(bits, {0})"
-_KEEPS_INTS = ("+", "-", "*", "max", "min")
-
-
 class _Program:
     def __init__(
         self, rules: tuple[Expr, ...], cases: Cases, bound: tuple[str, ...], inputs: Inputs
     ) -> None:
-        self.cases, (self.mark, *self.parameters) = cases, bound
-        self.known: dict[State, Number] = {}
-        self.space: dict[str, Any] = {"known": self.known, "get": self.known.get, "whole": _whole}
-        self.space |= {"divided": _divided, "larger": _larger, "smaller": _smaller}
-        self.space |= {"indices": _indices, "shortened": _shortened, "bits": 4 * ctx.prec}
-        self.space |= {"arb": arb, "by_cases": self._by_cases}
-        self.ints: set[str] = set()  # the names in the source that are sure to hold an int
-        self.lines: list[str] = []
-        self.inputs = {name: self._stored(_number(value)) for name, value in inputs}
-        self.rules = [self._compiled(*pair) for pair in zip(rules, cases.patterns, strict=True)]
+        self.cases, (self.mark, *parameters) = cases, bound
+        self.inputs, self.bits = dict(inputs), 4 * ctx.prec
+        self.known: dict[State, Number] = {}  # None while it is under way
+        self.rules = [
+            self._function(collected(rule, self.mark), ("", *parameters[: len(pattern.numbers)]))
+            for rule, pattern in zip(rules, cases.patterns, strict=True)
+        ]
         pairs = zip(cases.patterns, self.rules, strict=True)
         general = {pattern.function: rule for pattern, rule in pairs if pattern.is_general}
-        self.starts = [general.get(f, self._by_cases) for f in range(len(cases.names))]
+        self.dispatch = [
+            (general.get(f, self._by_cases), [*cases.numbered(f).items()])
+            for f in range(len(cases.names))
+        ]
 
     def value(self, state: State) -> Number:
-        is_collecting = gc.isenabled()
-        gc.disable()  # it would scan the long stack of generators again and again
+        if (found := self.known.get(state)) is not None:
+            return found
+        # Calls between Python functions use the heap and not the C stack, so they may go deep.
+        limit, is_collecting = sys.getrecursionlimit(), gc.isenabled()
+        sys.setrecursionlimit(MAX_CALLS)
+        gc.disable()
         try:
-            return solve(state, self.known, self.starts, MAX_STATES)
+            with phase("working out a recurrence", lambda: f"{len(self.known):,} values"):
+                return self._work_out(state)
+        except RecursionError:
+            raise Endless(f"a recurrence does not end within {len(self.known):,} values") from None
         finally:
+            sys.setrecursionlimit(limit)
             if is_collecting:
                 gc.enable()
+            if self.known.get(state) is None:
+                self.known.clear()
 
-    def _by_cases(self, state: State) -> Iterator[State]:
-        values = []
-        for rule in self.cases.fitting(state[0], state[1:]):
-            yield from self.rules[rule](state, True)
-            values.append(self.known[state])
-            self.known[state] = None
-        self.known[state] = self.cases.agreed(values, state[0], state[1:])
+    def _work_out(self, state: State) -> Number:
+        """A value is stored only once all that it needs are, so the recursion ends there."""
+        known = self.known
+        if state in known:
+            raise Endless(NEEDS_ITSELF)
+        known[state] = None
+        if not len(known) & 255:
+            require_few(len(known), MAX_STATES)
+        rule, numbered = self.dispatch[state[0]]
+        for place, numbers in numbered:
+            if state[place + 1] in numbers:
+                rule = self._by_cases
+        try:
+            value = rule(state)
+        except BaseException as error:
+            error.__traceback__ = None  # it would keep millions of frames
+            raise
+        if type(value) is not arb or not value.is_finite():
+            value = _shortened(self.bits, value)
+        known[state] = value
+        return value
 
-    def _compiled(self, rule: Expr, pattern: Pattern) -> Rule:
-        arguments = [f"a{place}" for place in range(len(pattern.numbers))]
-        self.ints.update(arguments)
-        self.lines = ["def rule(state, is_chosen=False):", f" _, {', '.join(arguments)} = state"]
-        numbered = self.cases.numbered(pattern.function)
-        tests = " or ".join(f"a{place} in {self._stored(numbered[place])}" for place in numbered)
-        self.lines += [f" if ({tests}) and not is_chosen:", "  return (yield from by_cases(state))"]
-        variables = self.inputs | dict(zip(self.parameters, arguments, strict=False))
-        value = self._write(_collected(rule, self.mark), variables)
-        self.lines += [f" known[state] = {_SHORTENED.format(value)}"]
-        exec("\n".join(self.lines), self.space)
-        generator: Rule = self.space["rule"]
-        return generator
+    def _by_cases(self, state: State) -> Number:
+        values = [self.rules[rule](state) for rule in self.cases.fitting(state[0], state[1:])]
+        return self.cases.agreed(values, state[0], state[1:])
 
-    def _stored(self, value: object) -> str:
-        name = f"c{len(self.space)}"
-        self.space[name] = value
-        self.ints.update([name] if type(value) is int else [])
-        return name
+    def _function(self, expr: Expr, names: tuple[str, ...]) -> Function:
+        """Its value as a function of the whole numbers that `names` stand for."""
+        if expr.op == "constant" or (expr.op == "variable" and expr.leaf not in names):
+            value = _number(expr.leaf if expr.op == "constant" else self.inputs[expr.leaf])
+            return lambda _: value
+        if expr.op == "variable":
+            return itemgetter(_place(expr.leaf, names))
+        if line := _line(expr, names):
+            place, rate, offset = line
+            return lambda at: at[place] * rate + offset
+        if expr.op == "recall":
+            return self._recall(expr, names)
+        if expr.op in ("sum", "product") and expr.args[2].op != "inf":
+            return self._repeated(expr, names)
+        if expr.op in METHODS or expr.op == "provided":
+            return _operation(expr, [self._function(arg, names) for arg in expr.args])
+        if self.mark in expr.variables:
+            raise _NotPlain(f"a recurrence is used inside {expr.title}")
+        places = {name: _place(name, names) for name in expr.variables.intersection(names)}
 
-    def _write(self, expr: Expr, variables: dict[str, str], indent: str = " ") -> str:
-        """Add the lines that work out an expression. Return the name that then holds it."""
+        @lru_cache(maxsize=4096)
+        def enclosed(*numbers: int) -> Number:  # a table, an integral or the like
+            box = dict(zip(places, map(Interval.exactly, numbers), strict=True))
+            return _number(enclose(expr, self.inputs | box))
 
-        def operands(part: Expr) -> tuple[Expr, ...]:
-            if part.op == "recall":
-                return part.args[1:]
-            if _is_finite_sum(part):
-                return part.args[1:]
-            return part.args if part.op in METHODS or part.op == "provided" else ()
+        return lambda at: enclosed(*[at[place] for place in places.values()])
 
-        names: dict[Expr, str] = {}
-        for part in walk(expr, operands):
-            args = [names[operand] for operand in operands(part)]
+    def _as_int(self, expr: Expr, names: tuple[str, ...]) -> Function:
+        def is_int(part: Expr) -> bool:
             if part.op == "constant":
-                names[part] = self._stored(_number(part.leaf))
-            elif part.op == "variable":
-                names[part] = variables[part.leaf]
-            else:
-                names[part] = name = self._stored(None).replace("c", "t")
-                self._write_step(part, name, args, variables, indent)
-        return names[expr]
+                return type(_number(part.leaf)) is int
+            return part.leaf in names if part.op == "variable" else part.op in ("+", "-", "*")
 
-    def _write_step(
-        self, part: Expr, name: str, args: list[str], variables: dict[str, str], indent: str
-    ) -> None:
-        def write(*lines: str) -> None:
-            self.lines += [indent + line for line in lines]
+        function = self._function(expr, names)
+        return function if all(map(is_int, walk(expr))) else lambda at: _whole(function(at))
 
-        if part.op == "recall":
-            wholes = ", ".join(arg if arg in self.ints else f"whole({arg})" for arg in args)
-            write(f"key = {int(part.leaf)}, {wholes}", f"{name} = get(key)", f"if {name} is None:")
-            write(" yield key", f" {name} = known[key]")
-        elif _is_finite_sum(part) and len(indent) < 16:  # Python nests no more than 20 loops
-            index, is_sum = name.replace("t", "i"), part.op == "sum"
-            self.ints.add(index)
-            write(f"{name} = {0 if is_sum else 1}", f"for {index} in indices({', '.join(args)}):")
-            term = self._write(part.args[0], variables | {part.bound[0]: index}, indent + " ")
-            write(f" {name} = shortened(bits, {name} {'+' if is_sum else '*'} {term})")
-        elif part.op == "/" and args[1] in self.ints:
-            write(f"{name} = {_BY_AN_INT.format(*args)}")
-        elif part.op in _TEMPLATES or (part.op == "^" and part.args[1] is TWO):
-            write(f"{name} = {_TEMPLATES.get(part.op, '{0} * {0}').format(*args)}")
-            if part.op in _KEEPS_INTS and self.ints.issuperset(args):
-                self.ints.add(name)
-        elif part.op in METHODS:
-            write(f"{name} = {self._stored(partial(_by_intervals, part.op))}({', '.join(args)})")
-        elif self.mark not in part.variables:  # a table, an integral or the like
-            names = sorted(part.variables)
-            function = lru_cache(maxsize=4096)(partial(_enclosed, part, names))
-            values = ", ".join(variables[name] for name in names)
-            write(f"{name} = {self._stored(function)}({values})")
-        else:
-            raise _NotPlain(f"a recurrence is used inside {part.op}")
+    def _recall(self, expr: Expr, names: tuple[str, ...]) -> Function:
+        get, work_out, number = self.known.get, self._work_out, expr.leaf
+        match [_line(argument, names) for argument in expr.args[1:]]:  # the usual calls, kept quick
+            case [(i, a, b)]:
+                return lambda at: (
+                    work_out(state) if (v := get(state := (number, at[i] * a + b))) is None else v
+                )
+            case [(i, a, b), (j, c, d)]:
 
+                def recall(at: State) -> Number:
+                    value = get(state := (number, at[i] * a + b, at[j] * c + d))
+                    return work_out(state) if value is None else value
 
-def _collected(rule: Expr, mark: str) -> Expr:
-    """With v + p (w - v) as (1 - p) v + p w, in which the radius of v does not count twice."""
-    sums: dict[Expr, dict[Expr, Expr]] = {}  # each part as coefficients of its nonlinear terms
-    merged: set[Expr] = set()  # the parts in which two coefficients were added
+                return recall
+        arguments = [self._as_int(argument, names) for argument in expr.args[1:]]
 
-    def written(part: Expr) -> Expr:
-        if part in merged:
-            return sum((c * term for term, c in sums[part].items()), ZERO)
-        return plain[part]
+        def any_recall(at: State) -> Number:
+            value = get(state := (number, *[argument(at) for argument in arguments]))
+            return work_out(state) if value is None else value
 
-    plain: dict[Expr, Expr] = {}
-    for part in walk(rule, lambda p: p.args if mark in p.variables and not p.bound else ()):
-        if mark not in part.variables or part.bound:
-            plain[part] = part
-            sums[part] = {part: ONE} if mark in part.variables else {ONE: part}
-            continue
-        plain[part] = part.with_args(map(written, part.args))
-        u, v = (part.args[0], part.args[-1]) if part.args else (part, part)
-        if part.op == "*" and mark not in u.variables:
-            u, v = v, u
-        if part.op in ("+", "-"):
-            sums[part] = dict(sums[u])
-            for term, c in sums[v].items():
-                merged.update([part] if term in sums[u] and term is not ONE else [])
-                old = sums[u].get(term, ZERO)
-                sums[part][term] = old + c if part.op == "+" else old - c
-        elif part.op in ("*", "/") and mark not in v.variables:
-            sums[part] = {term: c * v if part.op == "*" else c / v for term, c in sums[u].items()}
-        else:
-            sums[part] = {plain[part]: ONE}
-    return written(rule)
+        return any_recall
+
+    def _repeated(self, expr: Expr, names: tuple[str, ...]) -> Function:
+        term, is_sum = self._function(expr.args[0], (*names, *expr.bound)), expr.op == "sum"
+        first, last = (self._as_int(end, names) for end in expr.args[1:])
+
+        def total(at: State) -> Number:
+            value = 0 if is_sum else 1
+            for k in _indices(first(at), last(at)):
+                value = value + term((*at, k)) if is_sum else value * term((*at, k))
+                value = _shortened(self.bits, value)
+            return value
+
+        return total
 
 
-def _is_finite_sum(expr: Expr) -> bool:
-    return expr.op in ("sum", "product") and expr.args[2].op != "inf"
+def _place(name: str, names: tuple[str, ...]) -> int:
+    """That of its innermost binding."""
+    return len(names) - 1 - names[::-1].index(name)
+
+
+def _line(expr: Expr, names: tuple[str, ...]) -> tuple[int, int, int] | None:
+    """The place of x, and the whole numbers a and b, if it is plainly a x + b."""
+    if expr.op == "constant":
+        return (0, 0, value) if type(value := _number(expr.leaf)) is int else None
+    if expr.op == "variable":
+        return (_place(expr.leaf, names), 1, 0) if expr.leaf in names else None
+    if expr.op not in ("+", "-", "*") or expr.size > 16 or len(expr.variables) > 1:
+        return None
+    match [_line(arg, names) for arg in expr.args]:
+        case [(i, a, b), (j, c, d)] if expr.op != "*":
+            sign = 1 if expr.op == "+" else -1
+            return max(i, j), a + sign * c, b + sign * d
+        case [(i, a, b), (j, c, d)] if not (a and c):
+            return max(i, j), a * d + b * c, b * d
+    return None
+
+
+def _operation(expr: Expr, operands: list[Function]) -> Function:
+    (u, v), last = (operands[0], operands[-1]), expr.args[-1]
+    if expr.op in ("+", "*") and expr.args[0].op == "constant":
+        u, v, last = v, u, expr.args[0]
+    fixed = _number(last.leaf) if last.op == "constant" else None
+    match expr.op:
+        case "+":
+            return (lambda at: u(at) + v(at)) if fixed is None else lambda at: u(at) + fixed
+        case "-":
+            return (lambda at: u(at) - v(at)) if fixed is None else lambda at: u(at) - fixed
+        case "*":
+            return (lambda at: u(at) * v(at)) if fixed is None else lambda at: u(at) * fixed
+        case "^" if expr.args[1] is TWO:
+            return lambda at: (base := u(at)) * base
+        case "provided":
+            return lambda at: (u(at), v(at))[1]
+        case "/" if type(fixed) is int and fixed:
+            return lambda at: top / fixed if type(top := u(at)) is not int else fmpq(top, fixed)
+        case "/" | "max" | "min":
+            function = {"/": _divided, "max": _larger, "min": _smaller}[expr.op]
+            return lambda at: function(u(at), v(at))
+    return lambda at: _by_intervals(expr.op, *[operand(at) for operand in operands])
 
 
 @lru_cache(maxsize=4)
