@@ -11,7 +11,7 @@ from certify.checker.expression import Expr
 from certify.checker.functions import SHARP_RATIOS
 from certify.checker.guards import require
 from certify.checker.interval import Interval
-from certify.checker.matching.exact_values import offline_optimum, online_optimum
+from certify.checker.matching.exact_values import offline_optimum, online_bounds
 from certify.checker.matching.instance import Instance
 from certify.checker.matching.natural_lp import natural_lp
 from certify.checker.matching.sharp_ratio import sharp_ratio
@@ -42,8 +42,9 @@ def enclose_quantity(
     if quantity.op in ("lp", "finite_lp"):
         return natural_lp(instance, quantity.op == "finite_lp", witness)
     require(witness is None, "an exact value takes no witness")
-    optimum = {"online": online_optimum, "offline": offline_optimum}[quantity.op]
-    return Interval.exactly(optimum(instance))
+    if quantity.op == "online":
+        return online_bounds(instance)
+    return Interval.exactly(offline_optimum(instance))
 
 
 def exact_argument(argument: Expr) -> fmpq:

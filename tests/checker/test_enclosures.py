@@ -11,6 +11,8 @@ from support import real
 from certify.checker.evaluation import enclose, fold
 from certify.checker.guards import Rejected, TooLarge, Undefined
 from certify.checker.interval import Interval
+from certify.checker.matching.exact_values import online_bounds, online_optimum
+from certify.checker.matching.instance import Instance
 from certify.checker.names import Scope
 from certify.checker.taylor import Method, enclose_by_series, enclose_by_taylor
 
@@ -155,3 +157,11 @@ def test_balls_around_zero_can_be_squared_and_compared():
 def test_a_tiny_value_stays_short():
     bounds = folded("exp(-10^12)").leaf
     assert bounds.lower == 0 < bounds.upper < fmpq(1, 10**9000)
+
+
+def test_a_rounded_online_value_holds_the_exact_one():
+    edges = [[0, 1, 1, "7/2"], [1, 2, 2, "1"], [2, 3, 1, "5/3"], [4, 5, 90, "0"]]
+    instance = Instance.read({"edges": edges, "rounds": 100})
+    with ctx.workprec(16):
+        bounds = online_bounds(instance)
+    assert bounds.lower < online_optimum(instance) < bounds.upper < bounds.lower + fmpq(1, 500)

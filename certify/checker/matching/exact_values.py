@@ -1,12 +1,14 @@
 """The best online value and E[OPT] of a small instance, as fractions."""
 
 import math
+from collections import Counter
 from functools import lru_cache
 from typing import Any
 
-from flint import fmpq, fmpz, fmpz_mpoly_ctx
+from flint import ctx, fmpq, fmpz, fmpz_mpoly_ctx
 
 from certify.checker.guards import TooLarge, check_time
+from certify.checker.interval import Interval
 from certify.checker.matching.instance import Instance
 from certify.checker.matching.summaries import Sizes, Summaries, Weights
 
@@ -62,27 +64,59 @@ def online_moves(instance: Instance) -> list[dict[int, int]]:
     return moves
 
 
-@lru_cache(maxsize=16)  # a search and its replay ask for the same value
 def online_optimum(instance: Instance) -> fmpq:
     """The expected weight of the best online policy's matching, by backward induction."""
+    return _by_induction(instance, None)
+
+
+def online_bounds(instance: Instance) -> Interval:
+    """The same, but rounded if it has weights and would be far longer than the precision."""
+    if not instance.weights or instance.rounds * instance.total_rate.bit_length() <= 32 * ctx.prec:
+        return Interval.exactly(online_optimum(instance))
+    # A round is monotone and passes on a constant added to all values, so its errors only add up.
+    lower = _by_induction(instance, ctx.prec)
+    return Interval(lower, lower + fmpq(instance.rounds, 1 << ctx.prec))
+
+
+@lru_cache(maxsize=16)  # a search and its replay ask for the same value
+def _by_induction(instance: Instance, bits: int | None) -> fmpq:
+    """Exactly, or with each round's values rounded down to this many bits after the point."""
     require_small(instance)
     moves, total = online_moves(instance), instance.total_rate
     if sum(map(len, moves)) * instance.rounds**2 * total.bit_length() > MAX_ONLINE_WORK:
         raise TooLarge("the online optimum has too many states for this many rounds")
     rates = [rate for _, _, rate in instance.edges]
     weights, denominator = whole_weights(instance)
-    # With k rounds left, values[s] / (total^k * denominator) is what the free set s is worth.
-    values, one = [0] * len(moves), 1
+    # Edges of one weight that lead to one set are one offer, and many sets have the same offer.
+    offers: dict[tuple[int, int], int] = {}
+    choices = []
+    for after in moves:
+        rate_of: Counter[int] = Counter()
+        for i, rest in after.items():
+            rate_of[offers.setdefault((weights[i], rest), len(offers))] += rates[i]
+        choices.append(list(rate_of.items()))
+    # values[s] / (one * denominator) is what the free set s is worth in the rounds so far.
+    one: Any = fmpz(1) if bits is None else 1 << bits  # FLINT is the quicker on long numbers only
+    values = [0 * one] * len(moves)
     for _ in range(instance.rounds):
         check_time()
-        prizes = [one * weight for weight in weights]
-        values = [
-            total * wait
-            + sum(rates[i] * max(0, prizes[i] + values[s] - wait) for i, s in after.items())
-            for wait, after in zip(values, moves, strict=True)
-        ]
-        one *= total
+        prizes = {weight: one * weight for weight in set(weights)}
+        worth = [prizes[weight] + values[rest] for weight, rest in offers]
+        values = [_best(wait, c, worth, total) for wait, c in zip(values, choices, strict=True)]
+        if bits is None:
+            one *= total
+        else:
+            values = [value // total for value in values]
     return fmpq(values[0], one * denominator)
+
+
+def _best(wait: int, choices: list[tuple[int, int]], worth: list[int], total: int) -> int:
+    """The sum over all arrivals, by their rates, of the better of accepting and waiting."""
+    accepted, waiting = 0, total
+    for offer, rate in choices:
+        if worth[offer] > wait:
+            accepted, waiting = accepted + worth[offer] * rate, waiting - rate
+    return accepted + wait * waiting
 
 
 def offline_optimum(instance: Instance) -> fmpq:
