@@ -210,6 +210,13 @@ def test_many_equations_with_no_simple_solution():
     assert rough.lower <= exact.lower <= rough.upper < rough.lower + fmpq(1, 10**11)
 
 
+def test_a_row_with_a_tiny_side_does_not_cost_a_large_program_its_digits():
+    rows = ["x[i] <= 1 + sqrt(1/i) for i in 1..n", "y - x[1] <= 1e-9"]
+    unknowns = ["y", "x[i] for i in 1..n"]
+    result = solved("0 < P < 9000", "y + sum(x[i], i, 1, n)", unknowns, rows, let={"n": 600})
+    assert result.replay.subject.width < fmpq(1, 10**8)
+
+
 def test_a_program_that_runs_out_of_time_says_how_far_it_got():
     parts = dict(zip(("maximize", "unknowns", "subject_to"), FACILITIES, strict=True))
     reason = decided("P > 1", 1, program={"P": parts}, let={"k": 3000}).reason

@@ -57,10 +57,13 @@ def stretched(side: Scaled, guess: Guess) -> Iterator[Fields]:
     if side.is_equation.any():
         return
     x = guess.point.zoomed()
-    totals, noise = side.matrix.times(x), side.matrix.absolute().times(abs(x)) * 2.0**-48
-    for bits in range(FLOAT_ZOOM, 12, -3):
+    totals, sizes = side.matrix.times(x), side.matrix.absolute().times(abs(x))
+    error = ((totals - side.limits) / np.where(sizes, sizes, np.inf)).max(initial=0)
+    # A longer stretch than the point's own error calls for would cost the bound digits.
+    fewest = -math.frexp(min(max(16 * error, 2.0**-36), 2.0**-12))[1]
+    for bits in range(FLOAT_ZOOM, fewest - 1, -2):
         for factor in (1 - 2.0**-bits, 1 + 2.0**-bits):
-            if (factor * totals + noise <= side.limits).all():
+            if (factor * totals + sizes * 2.0**-48 <= side.limits).all():
                 yield _fields(side, Point.near(factor * x, 72))
                 return
 
