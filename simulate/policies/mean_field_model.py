@@ -43,8 +43,8 @@ class Returns(NamedTuple):
     firsts: NDArray[np.intp]  # rows firsts[m] to firsts[m + 1] come back just before moment m
     ends: NDArray[np.uint32]
     shares: NDArray[np.float32]  # that come back each time; below 1 if busy for whole periods
-    held: NDArray[np.float64]  # by end: the chance that it is busy through this step
-    later: NDArray[np.float64]  # by end: its value when it is back
+    held: NDArray[np.float32]  # by end: the chance that it is busy through this step
+    later: NDArray[np.float32]  # by end: its value when it is back
 
     @classmethod
     def of(
@@ -57,18 +57,17 @@ class Returns(NamedTuple):
 
         By default it is the end of the period.
         """
-        moments = len(offers)
-        back = np.array([moments]) if back is None else back
+        moments, places = offers.shape
+        back = np.array([moments]) if back is None else back.ravel()
         steps = np.flatnonzero(back != moments)
-        laps = (back.flat[steps] - steps // offers.shape[1] - 1) // moments
-        comes_back = back.flat[steps] % moments
-        order = np.argsort(comes_back, kind="stable")
-        slots = np.full(offers.shape, NEVER, np.int32)
-        slots.flat[steps[order]] = np.arange(len(steps))
-        firsts = np.append(0, np.bincount(comes_back, minlength=moments).cumsum())
-        shares = (1 / (1 + laps[order])).astype(np.float32)
-        held, later = np.zeros((2, len(steps), 2))
-        return cls(slots, firsts, ends[offers.flat[steps[order]]], shares, held, later)
+        steps = steps[np.argsort(back[steps] % moments, kind="stable")]
+        slots = np.full(offers.size, NEVER, np.int32)
+        slots[steps] = np.arange(len(steps))
+        firsts = np.append(0, np.bincount(back[steps] % moments, minlength=moments).cumsum())
+        shares = 1 / (1 + (back[steps] - steps // places - 1) // moments).astype(np.float32)
+        returning = ends.take(offers.ravel()[steps], axis=0)
+        held, later = np.zeros((2, len(steps), 2), np.float32)
+        return cls(slots.reshape(offers.shape), firsts, returning, shares, held, later)
 
 
 class Timeline(NamedTuple):

@@ -108,7 +108,8 @@ class Learner:
         packed = np.concatenate(list(self._trials.values()), axis=1)
         wanted = (packed[row // 8] & 128 >> row % 8 != 0 for row in range(len(settings)))
         setting = settings[cautious_choice(earnings(Window(periods[length:]), wanted))]
-        return PricesFit(None if setting == GREEDY else vertex_values(window), setting)
+        values = None if setting == GREEDY else vertex_values(window, setting.factor > 0)
+        return PricesFit(values, setting)
 
 
 def cautious_choice(trials: NDArray[np.float64]) -> int:

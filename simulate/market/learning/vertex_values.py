@@ -36,7 +36,8 @@ class VertexValues:
     generic: NDArray[np.float64]  # by phase: the value of a vertex that is worth one usual pair
 
 
-def vertex_values(window: Window) -> VertexValues:
+def vertex_values(window: Window, are_needed: bool = True) -> VertexValues:
+    """Values that are not needed, as under a factor of 0, are left at 0."""
     sizes = np.array([len(period) for period in window.periods])
     ages = np.arange(len(sizes))[::-1]
     recency = np.repeat(DECAY**ages, sizes)
@@ -52,33 +53,50 @@ def vertex_values(window: Window) -> VertexValues:
     times = np.concatenate([period.phases for period in window.periods])
     order = np.argsort(times, kind="stable")
     times = times[order]
-    shifts = np.arange(len(SHARES)) * len(times) // len(SHARES)
-    placed = np.column_stack([np.roll(order.astype(np.uint32), -shift) for shift in shifts])
-    ends = np.column_stack((window.tails, window.heads)).astype(np.uint32)
+    ends = np.column_stack((window.tails[order], window.heads[order])).view(np.uint32)
+    lengths = None
     if window.comes_back:
-        lengths = np.concatenate([period.backs - period.phases for period in window.periods])
-        returns = Returns.of(ends, placed, _moments_back(times, lengths[placed]))
-        length = usual(lengths) or 1.0
-        sweeps = min(SWEEPS + round(SWEEPS_A_PERIOD * length), MOST_SWEEPS)
+        lengths = np.concatenate([period.backs - period.phases for period in window.periods])[order]
         phases, moments = _even_steps(times)
-        generic = (1 - phases) / length
+        generic = (1 - phases) / (usual(lengths) or 1)
     else:
-        returns, sweeps = Returns.of(ends, placed), SWEEPS
         phases, moments = _closing_steps(times)
         generic = np.sqrt(1 - moments / len(times))
 
-    offers, log = Offers(ends, recency, weights / unit), Timeline(placed, 1 / exposure, returns)
-    model = MeanField(len(exposure), offers, np.broadcast_to(SHARES, placed.shape), log)
-    for sweep in range(sweeps):
-        model.forward(2 / (sweep + 2))
-        values = model.backward(moments)
+    values = np.zeros((len(phases), len(exposure)), np.float32)
+    if are_needed:
+        offers = Offers(ends, recency[order], weights[order] / unit)
+        values = _values(offers, 1 / exposure, times, lengths, moments)
     is_known = np.bincount(ends.ravel(), minlength=len(exposure)) >= FEWEST_RECORDS
     return VertexValues(window, phases, values, unit, is_known, generic)
 
 
+def _values(
+    offers: Offers,
+    paces: NDArray[np.float64],
+    times: NDArray[np.float64],
+    lengths: NDArray[np.float64] | None,
+    moments: NDArray[np.intp],
+) -> NDArray[np.float32]:
+    """The offers are in order of time. Without `lengths`, each lasts until the period ends."""
+    ranks = np.arange(len(times), dtype=np.uint32)
+    shifts = np.arange(len(SHARES)) * len(times) // len(SHARES)
+    placed = np.column_stack([np.roll(ranks, -shift) for shift in shifts])
+    back, sweeps = None, SWEEPS
+    if lengths is not None:
+        back = _moments_back(times, lengths[placed])
+        sweeps = min(SWEEPS + round(SWEEPS_A_PERIOD * usual(lengths)), MOST_SWEEPS)
+    log = Timeline(placed, paces, Returns.of(offers.ends, placed, back))
+    model = MeanField(len(paces), offers, np.broadcast_to(SHARES, placed.shape), log)
+    for sweep in range(sweeps):
+        model.forward(2 / (sweep + 2))
+        values = model.backward(moments if sweep == sweeps - 1 else ())
+    return values
+
+
 def _moments_back(times: NDArray[np.float64], lengths: NDArray[np.float64]) -> NDArray[np.intp]:
     """For each place of each moment, the first later one at which its ends are free again."""
-    periods, phases = np.divmod(times[:, None] + lengths, 1)
+    phases, periods = np.modf(times[:, None] + lengths)
     back = np.minimum(periods, MOST_SWEEPS**2).astype(np.intp) * len(times)
     back += times.searchsorted(phases.T).T  # nearly in order, and so much faster
     return np.maximum(back, np.arange(1, len(times) + 1)[:, None])

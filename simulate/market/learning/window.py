@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,7 +77,9 @@ class Window:
 
 def usual(amounts: NDArray[np.float64]) -> float:
     """The median of those above 0, which a few huge ones cannot move; 0 if there is none."""
-    return float(median_low(amounts[amounts > 0].tolist() or [0]))
+    positive = amounts[amounts > 0]
+    middle = (len(positive) - 1) // 2
+    return float(np.partition(positive, middle)[middle]) if len(positive) else 0.0
 
 
 @compiled
