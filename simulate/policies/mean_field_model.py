@@ -21,10 +21,6 @@ from certify.support.jit import compiled
 TIE = 1e-6  # on a graph, a pair whose values only just reach its weight stays open
 FLOOR = 1e-30  # of a chance, which avoids denormals
 NEVER = -1
-ONE = np.uint64(1)  # unsigned indices spare numba's test for negative ones
-# The columns of the vertices' state. They are side by side since pairs reach them at random.
-CHANCE, HAZARD = range(2)
-VALUE, FREE, GAIN, RATE = range(4)
 
 
 class Offers(NamedTuple):
@@ -118,41 +114,42 @@ def _forward(
 ) -> None:
     ends, rates, _ = offers
     moments, places = durations.shape
-    state, first, stop = np.zeros((vertices, 2)), np.uint64(0), np.uint64(len(ends))
-    for vertex in range(vertices):
-        state[vertex, CHANCE] = 1
+    chances, hazards = np.ones(vertices), np.zeros(vertices)
+    first = np.uint64(0)  # unsigned indices are quicker
     if log is not None:
         order, paces, (slots, firsts, returning, shares, held, _) = log
         for row in range(len(held)):
             for end in range(2):
-                state[returning[row, end], CHANCE] -= held[row, end]
+                chances[returning[row, end]] -= held[row, end]
     for moment in range(moments):
         if log is not None:
             for row in range(firsts[moment], firsts[moment + 1]):
                 for end in range(2):
-                    state[returning[row, end], CHANCE] += held[row, end] * shares[row]
+                    chances[returning[row, end]] += held[row, end] * shares[row]
                     held[row, end] *= 1 - shares[row]
         for place in range(places):
-            step, duration = moment * places + place, durations[moment, place]
+            step, duration = np.uint64(moment * places + place), durations[moment, place]
             if log is not None:
-                first = np.uint64(order[moment, place])
-                stop = first + ONE
-            for edge in range(first, stop):
+                first, row = np.uint64(order[moment, place]), slots[moment, place]
+            for offer in range(len(ends) if log is None else 1):
+                edge = first + np.uint64(offer)
                 u, v = ends[edge, 0], ends[edge, 1]
-                rate = rates[edge] * (opens[edge if log is None else np.uint64(step)] <= moment)
-                state[u, HAZARD] += rate * state[v, CHANCE]
-                state[v, HAZARD] += rate * state[u, CHANCE]
-            for end in range(vertices if log is None else 2):
-                vertex = np.uint32(end) if log is None else ends[first, end]
-                chance, hazard = state[vertex, CHANCE], duration * state[vertex, HAZARD]
-                if log is None:  # an implicit step, which stays positive at any rate
-                    chance = left = max(chance / (1 + hazard), FLOOR)
-                else:
-                    left = max(chance - chance * hazard * paces[vertex], FLOOR)
-                    if slots[moment, place] != NEVER:
-                        held[slots[moment, place], end] += chance - left
-                free[moment, place, end] += damping * (chance - free[moment, place, end])
-                state[vertex, CHANCE], state[vertex, HAZARD] = left, 0
+                rate = rates[edge] * (opens[edge if log is None else step] <= moment)
+                of_u, of_v = chances[u], chances[v]
+                for end, vertex, chance, other in ((0, u, of_u, of_v), (1, v, of_v, of_u)):
+                    if log is None:
+                        hazards[vertex] += rate * other
+                    else:
+                        taken = chance * other * rate * duration * paces[vertex]
+                        chances[vertex] = left = max(chance - taken, FLOOR)
+                        free[moment, place, end] += damping * (chance - free[moment, place, end])
+                        if row != NEVER:
+                            held[row, end] += chance - left
+        if log is None:  # all pairs act at once, in an implicit step that suits any rate
+            for vertex in range(vertices):
+                chance = max(chances[vertex] / (1 + duration * hazards[vertex]), FLOOR)
+                free[moment, 0, vertex] += damping * (chance - free[moment, 0, vertex])
+                chances[vertex], hazards[vertex] = chance, 0
 
 
 @compiled
@@ -168,53 +165,50 @@ def _backward(
 ) -> None:
     ends, rates, weights = offers
     moments, places = durations.shape
-    state, first, stop = np.zeros((vertices, 4)), np.uint64(0), np.uint64(len(ends))
-    mark = len(marks) - 1
-    tie = TIE if log is None else 0.0
+    worth, gains, offered = np.zeros(vertices), np.zeros(vertices), np.zeros(vertices)
+    first, mark = np.uint64(0), len(marks) - 1
     if log is not None:
         order, paces, (slots, firsts, returning, shares, _, later) = log
     while mark >= 0 and marks[mark] == moments:
         mark -= 1
     for moment in range(moments - 1, -1, -1):
         for place in range(places):
-            step, duration, regained = moment * places + place, durations[moment, place], 0.0
+            step, duration = np.uint64(moment * places + place), durations[moment, place]
+            tie, regained = TIE, 0.0
             if log is not None:
                 first, row = np.uint64(order[moment, place]), slots[moment, place]
-                stop, opens[step] = first + ONE, moments
+                tie, opens[step] = 0.0, moments
                 if row != NEVER:
                     regained = later[row, 0] + later[row, 1]
-            for end in range(vertices if log is None else 2):
-                vertex = np.uint32(end) if log is None else ends[first, end]
-                state[vertex, FREE] = free[moment, place, end]
-            for edge in range(first, stop):
-                u, v, flag = ends[edge, 0], ends[edge, 1], edge if log is None else np.uint64(step)
-                surplus = weights[edge] * (1 + tie) - state[u, VALUE] - state[v, VALUE] + regained
-                is_open = surplus >= 0
-                opens[flag] = moment if is_open else opens[flag]
-                rate, surplus = rates[edge] * is_open, max(0.0, surplus - weights[edge] * tie)
-                to_u, to_v = rate * state[v, FREE], rate * state[u, FREE]
-                state[u, GAIN] += to_u * surplus
-                state[u, RATE] += to_u
-                state[v, GAIN] += to_v * surplus
-                state[v, RATE] += to_v
-            for end in range(vertices if log is None else 2):
-                vertex = np.uint32(end) if log is None else ends[first, end]
-                gain = duration * state[vertex, GAIN]
-                if log is None:  # the divisor lets each end take at most half of a surplus
-                    state[vertex, VALUE] += gain / (1 + 2 * duration * state[vertex, RATE])
-                else:
-                    state[vertex, VALUE] += gain * paces[vertex]
-                state[vertex, GAIN] = state[vertex, RATE] = 0
-        if log is not None:
+            for offer in range(len(ends) if log is None else 1):
+                edge = first + np.uint64(offer)
+                u, v, flag = ends[edge, 0], ends[edge, 1], edge if log is None else step
+                surplus = weights[edge] * (1 + tie) - worth[u] - worth[v] + regained
+                if surplus < 0:
+                    continue
+                opens[flag], surplus = moment, max(0.0, surplus - weights[edge] * tie)
+                for end, vertex, other in ((0, u, v), (1, v, u)):
+                    rate = rates[edge] * free[moment, place, other if log is None else 1 - end]
+                    if log is None:
+                        gains[vertex] += rate * surplus
+                        offered[vertex] += rate
+                    else:
+                        worth[vertex] += rate * surplus * duration * paces[vertex]
+        if log is None:  # the divisor lets each end take at most half of a surplus, at any rate
+            for vertex in range(vertices):
+                gain, rate = duration * gains[vertex], offered[vertex]
+                worth[vertex] += gain / (1 + 2 * duration * rate)
+                gains[vertex] = offered[vertex] = 0
+        else:
             for row in range(firsts[moment], firsts[moment + 1]):
                 for end in range(2):
-                    value = state[returning[row, end], VALUE]
+                    value = worth[returning[row, end]]
                     later[row, end] += (value - later[row, end]) * shares[row]
         while mark >= 0 and marks[mark] == moment:
             for vertex in range(vertices):
-                values[mark, vertex] = state[vertex, VALUE]
+                values[mark, vertex] = worth[vertex]
             mark -= 1
     if log is not None:  # the next sweep's values count from this one's start
         for row in range(len(later)):
             for end in range(2):
-                later[row, end] -= state[returning[row, end], VALUE]
+                later[row, end] -= worth[returning[row, end]]
