@@ -25,7 +25,10 @@ from certify.support.progress import progress, tracked
 COQ_SECONDS = 300  # for one claim
 SETTINGS = ['Set Warnings "-all".', "Unset Lia Cache.", "Unset Nra Cache."]
 # Interval computes with the machine's integers and floats, which Coq's library specifies.
-MACHINE_MODULES = ("PrimInt63", "Uint63", "PrimFloat", "FloatAxioms", "FloatOps")
+MACHINE_MODULES = dict.fromkeys(("PrimInt63", "Uint63"), "Coq.Numbers.Cyclic.Int63")
+MACHINE_MODULES |= dict.fromkeys(("PrimFloat", "FloatAxioms"), "Coq.Floats")
+# A command starts with a capital, and a comment or a string could hide one.
+_NO_TACTIC = re.compile(r"""(?:^|\.\s)[\s{}*+-]*[^\sa-z{}*+-]|\(\*|[\"]""")
 MAX_PROBES = 9  # points at which a claim that Coq does not confirm is tried for a failure
 
 
@@ -97,21 +100,27 @@ def outcome_of(
         return Outcome(theorems, reasons)
     with progress("tracing the axioms"):
         axioms = _axioms(coq.session, [theorem.name for theorem in theorems.values()])
-    if foreign := [axiom for axiom in axioms if not is_standard(axiom)]:
+    if foreign := [axiom for axiom in axioms if not _is_standard(coq.session, axiom)]:
         reason = f"a proof rests on {foreign[0]}, which is no axiom of Coq's standard library"
         return Outcome({}, reasons | dict.fromkeys(theorems, reason))
     return Outcome(theorems, reasons, axioms)
 
 
-def is_standard(axiom: str) -> bool:
-    return axiom in STANDARD_AXIOMS or axiom.rpartition(".")[0] in MACHINE_MODULES
+def _is_standard(coq: Session, axiom: str) -> bool:
+    """Coq prints a short name, which has to mean the axiom of its own library."""
+    home = STANDARD_AXIOMS.get(axiom) or MACHINE_MODULES.get(axiom.rpartition(".")[0])
+    check = f"Check ltac:(constr_eq @{axiom} @{home}.{axiom}; exact I)."
+    return home is not None and coq.attempt([check], START_SECONDS, keep=False).is_accepted
 
 
 def _axioms(coq: Session, names: list[str]) -> tuple[str, ...]:
-    """Of all at once, since Coq takes seconds to walk through Interval."""
-    lets = "".join(f"let _ := {name}_holds in " for name in names)
-    source = f'Definition audited := {lets}I.\nRedirect "axioms" Print Assumptions audited.'
-    attempt = coq.load(source, 10 * COQ_SECONDS)
+    """Of all at once, since Coq takes up to a minute to walk through the libraries."""
+    lets = "".join(f"let _ : {name} := {name}_holds in " for name in names)
+    attempt = coq.attempt(
+        [f"Definition audited := {lets}I.", 'Redirect "axioms" Print Assumptions audited.'],
+        10 * COQ_SECONDS,
+        keep=False,
+    )
     try:
         if not attempt.is_accepted:
             raise RejectedError(attempt.complaint)
@@ -156,6 +165,8 @@ def _accepted(
 ) -> Theorem:
     reasons: list[str] = []
     while script := _next_script(scripts, seconds, reasons):
+        if _NO_TACTIC.search(script):
+            raise NotCoveredError("the proof that was written for it holds more than tactics")
         theorem = Theorem(name, statement, script)
         if coq is None:
             return theorem
@@ -181,4 +192,6 @@ def _next_script(scripts: Iterator[str], seconds: int, reasons: list[str]) -> st
         reasons.append(str(error))
     except RecursionError:
         reasons.append("its proof is nested too deeply")
+    except Exception as error:  # a fault in writing one proof should not cost the others
+        reasons.append(f"writing its proof failed with {error!r:.100}")
     return None

@@ -45,8 +45,9 @@ Ltac by_quadrature bits degree := unfold smaller, larger in *; first
   | integral with (i_fuel 2000, i_degree degree, i_prec bits) ].
 Ltac by_taylor_formula formula w := clear; refine (eq_trans formula _);
   match type of formula with _ = _ + _ * ?rest => generalize rest; intros ? end;
+  set (small := w); clearbody small;
   cbv [ horner integrated exp_terms sin_terms cos_terms wave_terms log_terms geometric_terms atan_terms bell_terms
-    Z.add Pos.add Pos.succ ]; set (small := w); clearbody small; field.
+    Z.add Pos.add Pos.succ ]; field.
 (* From what `has_root` knows of a point. At an open end, the function is undefined. *)
 Ltac by_ends known := cbv beta iota delta [ between Rbar_lt Rbar_le ] in known; intuition lra.
 Ltac by_open_end t place known := destruct (Req_dec t place) as [-> | ]; [ exfalso | by_ends known ];

@@ -18,9 +18,10 @@ from certify.claims.reading import load_claims
 from certify.claims.verdicts import CONFIRMED, DISPROVED, ClaimResult, Verdicts, decide
 from certify.cli import main
 from certify.formal import confirming, library
-from certify.formal.confirming import Theorem, is_standard, replaying
+from certify.formal.confirming import Theorem, replaying
 from certify.formal.replay import proofs
 from certify.formal.replay.statements import NotCoveredError, assertion, coq_names, denial
+from certify.formal.session import coq_session
 from certify.formal.sources import Sources
 
 # Each claim's `about` is a change to its text, "old -> new", that makes it false.
@@ -96,6 +97,17 @@ def test_what_has_no_definition_gets_no_statement():
         spelled("x > 0", for_all={"x": ["0", "1"]}, given=["root(t - x, t, 0, 2) > 0"])
 
 
+def test_a_constant_in_a_condition_is_stated_to_be_defined():
+    text = spelled("x > 0", symbolic={"x": "real"}, given=["x > limit(1/factorial(n), n, inf)"])
+    assert text.startswith("defined (Limit (fun t' : R => 1 / Factorial t')) /\\ forall x")
+
+
+@pytest.mark.parametrize("script", ["Abort.", "idtac. { Admitted.", "#[local] Axiom a.", "(* a *)"])
+def test_a_proof_may_hold_only_tactics(script):
+    with pytest.raises(NotCoveredError, match="more than tactics"):
+        confirming._accepted("c", "False", iter([script]), None, 10)
+
+
 def test_no_name_of_a_variable_can_mean_something_else():
     names = coq_names(["x", "rho", "fun", "Exp", "R", "each", "ρ", "ε"])
     assert [names["x"], names["rho"]] == ["x", "rho"]
@@ -128,7 +140,6 @@ def test_coq_confirms_each_kind_of_claim_from_standard_axioms(verdicts, outcome)
     assert confirmed.passed
     assert {n: r.coq for n, r in confirmed.results.items() if r.coq != CONFIRMED} == {}
     assert "Classical_Prop.classic" in confirmed.axioms
-    assert not any(map(is_standard, ["cheat", "Top.cheat", "Classical_Prop.cheat"]))
 
 
 @pytest.mark.parametrize("name", [name for name, claim in BOOK.claims.items() if claim.about])
@@ -219,12 +230,22 @@ def test_coq_proves_that_what_the_checker_calls_undefined_is(number, coq):
     assert attempt.is_accepted, attempt.complaint
 
 
-def test_a_failed_or_endless_proof_is_forgotten_and_an_axiom_is_seen(coq):
-    session = coq.session
+@pytest.fixture
+def session(needs_coq):
+    with coq_session([]) as session:
+        yield session
+
+
+def test_a_failed_proof_is_forgotten_and_a_foreign_axiom_or_another_type_is_seen(session):
     assert not session.load("Lemma it : False. Proof. exact I. Qed.", 60).is_accepted
     assert session.load("Lemma it : True. Proof. do 1000000000 idtac; exact I. Qed.", 1).ran_out
-    assert session.load("Axiom it : False. Definition it_holds := it.", 60).is_accepted
-    assert confirming._axioms(session, ["it"]) == ("it",)
+    lies = "Module Uint63. Axiom of_to_Z : False. End Uint63. Definition lie := False. "
+    lies += "Definition lie_holds := Uint63.of_to_Z. "
+    assert session.load(lies + "Definition other := False. Definition other_holds := I.", 60)[0]
+    assert confirming._axioms(session, ["lie"]) == ("Uint63.of_to_Z",)
+    assert not confirming._is_standard(session, "Uint63.of_to_Z")
+    with pytest.raises(certify.InputError):
+        confirming._axioms(session, ["other"])
 
 
 def test_the_exported_file_stands_alone(needs_coq, no_audit, tmp_path):

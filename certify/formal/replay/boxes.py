@@ -41,7 +41,7 @@ def on_box(scope: Scope, gap: Expr) -> str:
     inputs = [part for part in parts if part in scope.bounds]
     for part in parts:
         if part not in inputs and part.op not in (*LINES, "constant", "/", "pow"):
-            what = {"variable": "an unbounded variable", "area": "an integral that varies"}
+            what = {"variable": "an unbounded variable", "area": "this integral"}
             raise UnprovedError(
                 f"Coq's library cannot enclose {what.get(part.op, part.op)} on a box"
             )

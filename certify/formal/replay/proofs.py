@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
@@ -43,8 +45,8 @@ from certify.formal.replay.statements import (
     OPPOSITES,
     bounds_of,
     comparisons_of,
-    computed_ends,
     is_listed,
+    needed_constants,
 )
 from certify.formal.replay.steps import follow, prove
 from certify.formal.replay.terms import minus, replaced, text, value_of
@@ -54,6 +56,7 @@ RELATIONS = {"<": "Rlt", "<=": "Rle", ">": "Rgt", ">=": "Rge", "==": "eq"}
 RELATIONS |= {"!=": "(fun x y : R => x <> y)"}
 NUMERIC_STEPS = ("split", "interval", "taylor", "series", "polynomial", "outside")
 MAX_CASES = 300  # values of whole variables that are taken one by one
+MAX_ENDS_APART = 2
 NO_MARGIN = fmpq(1, 10**9)  # the tolerance for constants where the sides meet
 
 
@@ -206,12 +209,12 @@ class _Assertion(NamedTuple):
 
     def script(self, root: Scope) -> str:
         scope, names = root.child(), dict[str, Expr]()
-        for end in computed_ends(self.written):
+        for end in needed_constants(self.written):
             scope.opening.append(
                 f"split; [ exact (has_defined {lowered(root, end, {}).proof}) | ]."
             )
         for label, side in self.written.ranges.items():
-            names[label] = self._introduced(scope, label, side)
+            names[label] = self._introduced(scope, side)
         given = [scope.introduce() for _ in self.written.given]
         links, remaining = [], iter(self.plan)
         for comparison in comparisons_of(self.written):
@@ -219,7 +222,7 @@ class _Assertion(NamedTuple):
             links.append(self._established(scope, comparison, given, names, plan))
         return root.script(scope.script(f"exact {conjunction(links)}."))
 
-    def _introduced(self, scope: Scope, label: str, side: WrittenRange) -> Expr:
+    def _introduced(self, scope: Scope, side: WrittenRange) -> Expr:
         root = scope.root
         ends = [None if e.op == "inf" else lowered(root, e, {}) for e in (side.lower, side.upper)]
         if side.brackets == "..":
@@ -252,7 +255,6 @@ class _Assertion(NamedTuple):
         given: list[str],
         names: Names,
         plan: Sequence[Step | None],
-        is_split: bool = False,
     ) -> str:
         """Where the sides have no one form on the whole range, ends and whole numbers go apart."""
         statement, inner = f"({speller(names).comparison(comparison)})%claim", scope.child()
@@ -275,30 +277,10 @@ class _Assertion(NamedTuple):
             first, last = (end and value_of(end.value) for end in (low, high))
             if is_whole and first is not None and last is not None and last - first < MAX_CASES:
                 return self._one_by_one(scope, statement, name, int(first), int(last), again)
-        tried = scope.lasting.get("ends apart", 0)
-        if (isinstance(failure, _NoValueError) or not has_all_conditions) and tried < 2:
-            for name, span in scope.spans.items():
-                for is_upper, end in enumerate(span[:2]):
-                    if (
-                        not isinstance(end, End)
-                        or end.is_open
-                        or not any(name is term for term in names.values())
-                    ):
-                        continue
-                    part = scope.child()
-                    part.lasting["ends apart"] = tried + 1
-                    try:
-                        if span.whole:
-                            cut = whole(end.value.leaf.lower - is_upper)
-                            proof = in_halves(part, statement, name, cut, again, again)
-                        else:
-                            proof = apart_from_end(
-                                part, statement, name, bool(is_upper), again, again
-                            )
-                    except UnprovedError as error:
-                        failure = error
-                        continue
-                    return part.conclude(statement, f"exact {proof}.")
+        if isinstance(failure, _NoValueError) or not has_all_conditions:
+            for name, is_upper in product(filter(scope.spans.get, names.values()), (False, True)):
+                with suppress(UnprovedError):
+                    return _without_end(scope, statement, name, is_upper, again)
         raise UnprovedError(*failure.args) from failure
 
     def _one_by_one(
@@ -336,6 +318,23 @@ class _Assertion(NamedTuple):
                 scope.learn(gap, signs, scope.by_lra(signed(signs, gap), fact))
             count += 1
         return count == len(given)
+
+
+def _without_end(
+    scope: Scope, statement: str, name: Expr, is_upper: bool, again: Callable[[Scope], str]
+) -> str:
+    """A closed end is taken apart from the rest of its range."""
+    span, part = scope.spans[name], scope.child()
+    count = part.lasting["ends apart"] = scope.lasting.get("ends apart", 0) + 1
+    if (end := span.end(is_upper)) is None or end.is_open or count > MAX_ENDS_APART:
+        raise UnprovedError("there is no end to take apart")
+    if span.whole:
+        proof = in_halves(
+            part, statement, name, whole(end.value.leaf.lower - is_upper), again, again
+        )
+    else:
+        proof = apart_from_end(part, statement, name, is_upper, again, again)
+    return part.conclude(statement, f"exact {proof}.")
 
 
 def _denial(root: Scope, written: Statement, point: Mapping[str, fmpq]) -> str:

@@ -172,6 +172,8 @@ def _sign(scope: Scope, term: Expr) -> Signed:
         for factor, _ in form.factors:
             _remembered(scope, "factor", factor, _of_factor)
         found = _both(found, through(form.equal, _of_product(scope, form.equal.term, form.factors)))
+    if found.signs == ANY and term.op == "+" and not scope.shared.factors:
+        return _by_shape(scope, term, sign)  # it may be written as a sum of squares
     return found
 
 

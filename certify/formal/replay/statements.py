@@ -313,11 +313,16 @@ def is_listed(side: WrittenRange) -> bool:
     return side.brackets == ".." and "inf" not in (side.lower.op, side.upper.op)
 
 
-def computed_ends(statement: Statement) -> list[Expr]:
-    """If one were undefined, its range would be empty and the claim would hold for nothing."""
+def needed_constants(statement: Statement) -> list[Expr]:
+    """If one were undefined, a range or a condition would hold nowhere, and the claim trivially."""
     sides = (side for side in statement.ranges.values() if not is_listed(side))
     ends = (end for side in sides for end in (side.lower, side.upper))
-    return list(dict.fromkeys(end for end in ends if end.op not in ("constant", "inf")))
+    needed = [end for end in ends if end.op not in ("constant", "inf")]
+    for part in walk(node("all", *(side for a, _, b in statement.given for side in (a, b)))):
+        if part.op in NARROWER and part.variables:
+            raise NotCoveredError(f"a condition has a {part.op} that varies")
+        needed += [part] * (part.op in NARROWER)
+    return list(dict.fromkeys(needed))
 
 
 def _membership(speller: Speller, name: str, side: WrittenRange) -> list[str]:
@@ -327,9 +332,6 @@ def _membership(speller: Speller, name: str, side: WrittenRange) -> list[str]:
 
 def assertion(statement: Statement) -> str:
     """That the claim, as written, holds."""
-    for part in walk(node("all", *(side for a, _, b in statement.given for side in (a, b)))):
-        if part.op in NARROWER and part.variables:
-            raise NotCoveredError(f"a condition has a {part.op} that varies")
     speller = Speller(coq_names(statement.ranges))
     text = "".join(f"{speller.comparison(condition)} ->\n  " for condition in statement.given)
     text += " /\\\n  ".join(map(speller.comparison, comparisons_of(statement)))
@@ -339,7 +341,9 @@ def assertion(statement: Statement) -> str:
         else:
             premises = "".join(f" {premise} ->" for premise in _membership(speller, name, side))
             text = f"forall {speller.names[name]} : R,{premises}\n  {text}"
-    ends = (f"defined {speller.term(end).within(ATOM)} /\\\n  " for end in computed_ends(statement))
+    ends = (
+        f"defined {speller.term(end).within(ATOM)} /\\\n  " for end in needed_constants(statement)
+    )
     return f"({''.join(ends)}{text})%claim"
 
 

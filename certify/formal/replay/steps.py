@@ -14,6 +14,7 @@ from certify.checker.expression import ZERO, Expr, negated, walk, whole
 from certify.checker.guards import OutOfTime, Rejected
 from certify.checker.interval import Interval
 from certify.formal.replay import algebra
+from certify.formal.replay.areas import approximated, moving_area
 from certify.formal.replay.boxes import bound_areas, on_box
 from certify.formal.replay.calculus import Around, slope
 from certify.formal.replay.cases import (
@@ -45,7 +46,7 @@ from certify.formal.replay.scope import (
     signed,
     weakened,
 )
-from certify.formal.replay.signs import plain_sign, shown, through
+from certify.formal.replay.signs import plain_sign, shown, sign, through
 from certify.formal.replay.terms import (
     KINKS,
     enclosure,
@@ -258,6 +259,11 @@ class Replaying(NamedTuple):
             for is_upper in (False, True) if name.leaf in self.gap.variables else ():
                 if (end := span.end(is_upper)) is None or self._is_delicate(name, end.value):
                     return self._near(name, is_upper, None)
+        if area := moving_area(scope, self.gap):
+            inner = scope.child()
+            term, equation = approximated(inner, area, prove)
+            proof = self._replace(scope=inner, gap=replaced(self.gap, {area: term})).enclosed(None)
+            return inner.conclude(self.statement, f"rewrite {equation}; exact {proof}.")
         return weakened(Signed(POS, on_box(scope, self.gap)), self.wanted)
 
     def _is_delicate(self, name: Expr, value: Expr) -> bool:
@@ -313,10 +319,11 @@ class Replaying(NamedTuple):
         lower = End(ZERO, signs == POS, inner.by_lra(signed(signs, new), proof, equation))
         upper, reach = None, step.after[0].goal.ranges[label].upper
         if reach:
-            most = whole(reach.bounds.upper + (fmpq(1, 10**9) if reach.bounds.upper else 0))
-            room = inner.named(
-                signed(NONNEG, minus(most, fact)), prove(inner, minus(most, fact), NONNEG)
-            )
+            most = whole(reach.bounds.upper)
+            if -1 in sign(inner, minus(most, fact)).signs:
+                most = whole(reach.bounds.upper + fmpq(1, 10**9))
+            gap = minus(most, fact)
+            room = inner.named(signed(NONNEG, gap), prove(inner, gap, NONNEG))
             upper = End(most, False, inner.by_lra(f"{new.leaf} <= {text(most)}", room, equation))
         inner.confine(new, Span(lower, upper))
         names = {**self.names, label: new}

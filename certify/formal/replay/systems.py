@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flint import arb, arb_mat, ctx, fmpq
+from flint import ctx, fmpq
 
 from certify.checker.expression import ZERO, Expr, node, variable, whole
 from certify.checker.interval import UNIT, Interval
+from certify.formal.replay.areas import chebyshev_nodes, interpolated
 from certify.formal.replay.calculus import continuous, slope
 from certify.formal.replay.quantities import checked_value, inside, obtained, ordered, speller
 from certify.formal.replay.scope import (
@@ -218,24 +219,9 @@ def _fitted(
         return all(3 * abs(a - b) < defect for a, b in zip(own, slopes(time, state), strict=True))
 
     for size in DEGREES:
-        waves = (arb.cos_pi_fmpq(fmpq(2 * n + 1, 2 * size)) for n in range(size))
-        nodes = [
-            end * (Interval.from_ball(2**20 * (1 - wave)).middle.floor() / fmpq(2**21))
-            for wave in waves
-        ]
-        values = arb_mat([slopes(time, _state(scope, expr, time)) for time in nodes])
-        solved = arb_mat([[time**n for n in range(size)] for time in nodes]).solve(
-            values, algorithm="approx"
-        )
-        rates = [
-            [
-                rounded(
-                    Interval.exactly(solved[n, i].mid().fmpq()), defect / (100 * size * end**n)
-                ).middle
-                for n in range(size)
-            ]
-            for i in range(len(origin))
-        ]
+        nodes = chebyshev_nodes(Interval(fmpq(0), end), size)
+        values = [slopes(time, _state(scope, expr, time)) for time in nodes]
+        rates = [interpolated(nodes, list(column), defect) for column in zip(*values, strict=True)]
         if all(is_close(rates, end * fmpq(step, 23)) for step in range(24)):
             return rates
     raise UnprovedError("a system's solution is not fitted by polynomials")

@@ -102,6 +102,8 @@ def as_claimed(term: Expr) -> Expr:
         if part.op in ("pow", "sqrt", "power"):
             exponent = HALF if part.op == "sqrt" else args[1] if args[1:] else whole(part.leaf)
             new[part] = node("^", args[0], exponent)
+        elif part.op == "exp" and args[0].op == "*" and args[0].args[1].op == "log":
+            new[part] = node("^", args[0].args[1].args[0], args[0].args[0])
         elif part.op == "area":
             variable, body = part.leaf
             new[part] = node("integral", as_claimed(body), *args, bound=(variable.leaf,))
