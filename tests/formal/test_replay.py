@@ -204,7 +204,10 @@ def no_audit(monkeypatch):
     monkeypatch.setattr(confirming, "_axioms", lambda *_: ())
 
 
-def test_wrong_verdicts_are_not_confirmed_and_a_disproof_fails_the_run(coq, no_audit, tmp_path):
+def test_wrong_verdicts_are_not_confirmed_and_a_disproof_fails_the_run(
+    coq, no_audit, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("certify.provers.calculus.closed_forms.MAX_SECONDS", 1)  # there are none
     (path := tmp_path / "wrong.toml").write_text(WRONG)
     wrong = Verdicts({name: forced(claim) for name, claim in load_claims(path).claims.items()})
     assert wrong.passed
