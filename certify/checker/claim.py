@@ -32,6 +32,7 @@ from certify.checker.ranges import (
 from certify.checker.surroundings import Surroundings
 from certify.checker.syntax import signature
 from certify.checker.tokens import NAME, SPELLINGS
+from certify.checker.whole_limits import ALONG_WHOLE_NUMBERS, WITH_A_COUNT, runs_over_whole_numbers
 
 TABLES = ("let", "for_all", "symbolic", "ode", "graphs", "program")
 WITH_WITNESS = ("ode", "program", *GRAPH_VALUES, *SHARP_RATIOS)
@@ -71,8 +72,15 @@ class Statement(NamedTuple):
 
     def goals(self, values: Values, ranges: Ranges) -> list[Goal]:
         facts = tuple(_gaps(self.given, values))
-        sides = [node("limit", s, bound=self.growing) if self.growing else s for s in self.sides]
-        return [Goal(*gap, ranges, facts) for gap in _gaps(_links(sides, self.relations), values)]
+        links = map(self._of_limits, self.comparisons()) if self.growing else self.comparisons()
+        return [Goal(*gap, ranges, facts) for gap in _gaps(links, values)]
+
+    def _of_limits(self, comparison: Comparison) -> Comparison:
+        left, relation, right = comparison
+        is_whole = any(runs_over_whole_numbers(side, *self.growing) for side in (left, right))
+        leaf = ALONG_WHOLE_NUMBERS if is_whole else None
+        left, right = (node("limit", side, leaf=leaf, bound=self.growing) for side in (left, right))
+        return left, relation, right
 
 
 def _links(sides: list[Expr], relations: list[str]) -> list[Comparison]:
@@ -133,7 +141,7 @@ def _as_written(claim: object) -> Statement:
 
 
 def _ready_for_steps(written: Statement) -> Statement:
-    if {part.op for part in written.parts()}.isdisjoint(("derivative", *WITH_WITNESS)):
+    if {part.op for part in written.parts()}.isdisjoint(("derivative", "limit_at", *WITH_WITNESS)):
         return written._replace(written=written)  # nothing below would change it
     with step("given"):
         given = tuple((worked_out(a), sign, worked_out(b)) for a, sign, b in written.given)
@@ -143,8 +151,11 @@ def _ready_for_steps(written: Statement) -> Statement:
         }
     constrained = {name for a, _, b in given for name in a.variables | b.variables}
     ranging = {name for name in ranges.keys() - constrained if _is_an_interval(ranges[name])}
+    counts = (part.args[-1] for part in written.parts() if part.op in WITH_A_COUNT)
+    if not any(count.variables for count in counts):  # else it may run over whole numbers
+        ranging.update(written.growing)
     with step("statement"):
-        sides = [worked_out(side, ranging.union(written.growing)) for side in written.sides]
+        sides = [worked_out(side, ranging) for side in written.sides]
     sides = [_tabulated(side, ranges) for side in sides]
     statement = written._replace(sides=sides, ranges=ranges, given=given, written=written)
     for part in statement.parts():

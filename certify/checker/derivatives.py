@@ -31,10 +31,11 @@ from certify.checker.expression import (
 from certify.checker.functions import NORMAL, partial_derivatives
 from certify.checker.guards import Rejected, require
 from certify.checker.recurrence import unrolled
+from certify.checker.whole_limits import ALONG_WHOLE_NUMBERS, runs_over_whole_numbers
 
-# Each of these is defined on an open set.
+# Each of these is continuous, and defined on an open set.
 _OPEN = {"variable", "+", "-", "*", "/", "exp", "log", "sin", "cos", "atan", "abs", "min", "max"}
-_OPEN |= {"provided", "floor", "normal_cdf", "normal_quantile"}
+_OPEN |= {"provided", "normal_cdf", "normal_quantile"}
 
 
 def diff(expr: Expr, variable: str) -> Expr:
@@ -47,13 +48,13 @@ def slope(expr: Expr, variable: str, reach: Reach = (None, None)) -> Expr:
 
 
 def worked_out(expr: Expr, ranging: Container[str] = ()) -> Expr:
-    """With `diff` applied to each "derivative" node of a tree as written.
+    """With `diff` applied to each "derivative" node of a tree as written, and each limit settled.
 
     A function that exists at one point alone has no derivative. That needs no check at a variable
     in `ranging`: one that fills an interval on all of which the claim needs `expr` to be defined.
     """
     parts = walk(expr)
-    if all(part.op != "derivative" for part in parts):
+    if all(part.op not in ("derivative", "limit_at") for part in parts):
         return expr
     inside_others = {p for part in filter(_is_lazy, parts) for arg in part.args for p in walk(arg)}
     new: dict[Expr, Expr] = {}
@@ -67,6 +68,12 @@ def worked_out(expr: Expr, ranging: Container[str] = ()) -> Expr:
             if (not is_ranging or part in inside_others) and _may_end_at_a_point(function, name):
                 value = provided(beside(function, name), value)
             new[part] = limited(substitute(value, {name: point}))
+        elif part.op == "limit_at":
+            function, point = new[part].args
+            if point is INFINITY and runs_over_whole_numbers(function, *part.bound):
+                new[part] = node(
+                    part.op, function, point, leaf=ALONG_WHOLE_NUMBERS, bound=part.bound
+                )
     return limited(new[expr])
 
 

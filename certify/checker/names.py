@@ -32,7 +32,7 @@ from certify.checker.guards import OutOfTime, Rejected, require, step
 from certify.checker.lets import Case, Entries, Table, is_recurrence, read_lets
 from certify.checker.matching.instance import Instance
 from certify.checker.recurrence import Cases, Pattern
-from certify.checker.surroundings import Local, Surroundings
+from certify.checker.surroundings import HIDING, Local, Surroundings
 from certify.checker.syntax import Parser, Syntax, parse
 from certify.checker.tokens import Tokens
 
@@ -237,8 +237,14 @@ class Scope(FormulaReader):
         args = [time, *map(starts.__getitem__, needed), *map(slopes.__getitem__, needed)]
         bound = [clock, *map(label.__getitem__, needed)]
         solution = binding("solution", bound, *args, leaf=needed.index(name))
-        for local in outside.used_by(time) if coordinate else ():
-            if local.name == "t" and local.label in slopes[name].variables:
+        for local in outside.used_by(node("statement", *slopes.values())):
+            # Each would be held constant while this equation runs.
+            if local.kind in HIDING or local.is_clock:
+                fail(
+                    tree,
+                    f"{name} cannot use the {local.name} of another equation: make them one system",
+                )
+            if local.name == "t" and coordinate and time.variables:
                 fail(tree, f"the slope of {name} has a `variable`, so its t would not be the time")
         if coordinate and not solution.variables:
             slope = substitute(slopes[name], {label[name]: variable(coordinate)})

@@ -69,6 +69,7 @@ def test_rising_asks_for_no_continuity_outside_the_range():
         "integral(t*(-x^2)^(3/2), t, 0, 1)",
         "first(x, sqrt(-x^2))",
         "first(x, factorial(x))",
+        "first(x, 1/(floor(x) + floor(-x) + 1))",
         "first(x, integral(x/t, t, 1, inf))",
         "root((z - 1)*(1 - x^2*z), z, 0, inf)",  # it has a second zero unless x = 0
         "u(x)",  # u' = sqrt(u) has no one solution

@@ -1,8 +1,9 @@
 """A name gets its author's meaning, or the claim is refused."""
 
 import pytest
-from support import decided
+from support import decided, replayed
 
+from certify.checker import Rejected
 from certify.support.errors import InputError
 
 
@@ -121,6 +122,26 @@ def test_a_separable_slope_does_not_pretend_to_see_the_time():
     ode = {"f": {"variable": "z", "slope": "t*z", "start": "1"}}
     with pytest.raises(InputError, match="would not be the time"):
         decided("f(t) > 2.7", ode=ode, for_all={"t": [1, 1]})
+    with pytest.raises(InputError, match="would not be the time"):
+        decided("G(t) > 2.7", ode=ode, let={"G(s)": "f(s)"}, for_all={"t": [1, 1]})
+
+
+@pytest.mark.parametrize("slope", ["u(t)", "u", "t"])
+def test_an_equation_does_not_freeze_the_one_that_uses_it(slope):
+    ode = system(u="g(t)") | {"g": {"variable": "z", "slope": slope, "start": "0"}}
+    with pytest.raises(InputError, match="of another equation"):
+        decided("u(1) >= 1.6", ode=ode)
+
+
+def test_no_step_changes_which_limit_is_meant():
+    statement = "limit(sum(factorial(n)/factorial(n), k, 1, floor(x)), n, inf) >= 0"
+    with pytest.raises(Rejected):
+        replayed(statement, ["floor 1", *["limit 4", "interval"] * 2], for_all={"x": ["0", "1"]})
+
+
+def test_there_is_no_derivative_along_whole_numbers():
+    claim = {"let": {"g(a, b)": "b"}, "symbolic": {"n": "infinity"}}
+    assert decided("diff(g(factorial(n), n), n) == 1", **claim).verdict == "undecided"
 
 
 def test_the_variable_of_an_equation_depends_on_its_parameters():

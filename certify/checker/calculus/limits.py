@@ -10,9 +10,8 @@ from certify.checker.calculus.expansions import Expansion, expand
 from certify.checker.calculus.rational_functions import NIL, Form
 from certify.checker.calculus.scales import FLAT, Diverges, Tail
 from certify.checker.calculus.signs import Domain
-from certify.checker.evaluation import METHODS, Box, Point, box_of, evaluate, fold, replaced
+from certify.checker.evaluation import Box, Point, box_of, evaluate, fold, replaced
 from certify.checker.expression import (
-    INFINITY,
     ONE,
     Expr,
     negated,
@@ -24,10 +23,9 @@ from certify.checker.expression import (
 from certify.checker.goals import Goal, Range
 from certify.checker.guards import Rejected, Undefined, accuracy, attempt, require, small_number
 from certify.checker.interval import Interval
+from certify.checker.whole_limits import ALONG_WHOLE_NUMBERS
 
 MAX_LENGTH = 64  # terms of an expansion
-_WITH_A_COUNT = ("factorial", "binomial", "sum", "product")  # their last argument must be whole
-_POLYNOMIAL = ("constant", "variable", "+", "-", "*", "/", "^")
 
 
 def limit_step(goal: Goal, words: list[str]) -> list[Goal]:
@@ -37,11 +35,10 @@ def limit_step(goal: Goal, words: list[str]) -> list[Goal]:
     gap = goal.gap
     for part in explicit_limits(goal):
         gap = replaced(gap, part, domain.expression(_limit_at(part, domain, length)))
-    sides = [part for part in walk(gap) if part.op == "limit"]
-    tail = Tail(domain, None, length, any(map(_runs_over_whole_numbers, sides)))
     new: dict[Expr, Expr] = {}
     for part in walk(gap, lambda part: () if part.bound else part.args):
         if part.op == "limit":
+            tail = Tail(domain, None, length, part.leaf == ALONG_WHOLE_NUMBERS)
             new[part] = domain.expression(limit(part.args[0], part.bound[0], tail))
         else:
             new[part] = part if part.bound else part.with_args(new[arg] for arg in part.args)
@@ -65,9 +62,9 @@ def value_of(expr: Expr, point: Point) -> Any:
 def _limit_at(expr: Expr, domain: Domain, length: int) -> Form:
     (body, point), (name,) = expr.args, expr.bound
     end = None if point.op == "inf" else domain.examined(point)
-    is_whole = point is INFINITY and _runs_over_whole_numbers(expr)
+    is_whole = expr.leaf == ALONG_WHOLE_NUMBERS
     values = []
-    for direction in expr.leaf:
+    for direction in (1,) if is_whole else expr.leaf:
         in_n = approaching(body, name, end, direction)
         # An integral is expanded only from a start on, which shows more than a limit needs.
         has_quantity = any(part.bound and name in part.variables for part in in_n.parts)
@@ -80,34 +77,6 @@ def _limit_at(expr: Expr, domain: Domain, length: int) -> Form:
     if values[0] - values[-1]:
         raise Undefined("the limits from the left and from the right may differ")
     return values[0]
-
-
-def _runs_over_whole_numbers(expr: Expr) -> bool:
-    """Whether it has no value unless some polynomial in its variable is a whole number.
-
-    It then has no limit along the reals, so one along the whole numbers is what is meant.
-    """
-    (name,) = expr.bound
-
-    def needed(part: Expr) -> tuple[Expr, ...]:
-        if name not in part.variables:
-            return ()
-        if part.op in ("sum", "product"):
-            first, last = (end.leaf if end.op == "constant" else None for end in part.args[1:])
-            return part.args if first and last and first.upper <= last.lower else ()
-        return part.args if part.op in METHODS or part.op == "provided" else ()
-
-    def moves(count: Expr) -> bool:
-        if any(part.op not in _POLYNOMIAL for part in walk(count)):
-            return False
-        form = attempt(Domain(dict.fromkeys(count.variables, Range(None, None))).form, count)
-        if form is None or len(form.bottom) > 1 or any(a.kind != "variable" for a in form.atoms):
-            return False
-        terms = [term for term in form.top if any(atom.expr.leaf == name for atom, _ in term)]
-        return bool(terms) and all(len(term) == 1 for term in terms)  # no factor may cancel it
-
-    parts = (part for part in walk(expr.args[0], needed) if name in part.variables)
-    return any(part.op in _WITH_A_COUNT and moves(part.args[-1]) for part in parts)
 
 
 def limit(expr: Expr, name: str, tail: Tail) -> Form:
