@@ -137,8 +137,10 @@ class _Attempt:
 
 def _solved(scaled: Scaled, is_precise: bool, start: Basis | None = None) -> Optimum:
     optimum = Optimum(scaled, start)
-    if optimum.is_found and (is_precise or optimum.is_sloppy()):
-        optimum.refine(ctx.prec - SPARE_BITS if is_precise else repair.FLOAT_ZOOM - 4)
+    if optimum.is_found and is_precise:
+        optimum.refine(ctx.prec - SPARE_BITS)
+    elif optimum.is_found and optimum.is_sloppy():
+        optimum.refine(repair.FLOAT_ZOOM, rounds=1)
     return optimum
 
 

@@ -103,10 +103,6 @@ class Highs:
         is_final = self.solver.getModelStatus() in (status.kInfeasible, status.kUnbounded)
         return is_found or ("solver" in options and not is_final and self.solve())
 
-    def violation(self) -> float:
-        info = self.solver.getInfo()
-        return float(max(info.max_primal_infeasibility, info.max_dual_infeasibility))
-
     def points(self) -> tuple[Floats, Floats]:
         """Of the program and of its dual."""
         solution = self.solver.getSolution()

@@ -11,7 +11,7 @@ from certify.provers.calculus.programs.highs import Basis, Highs
 from certify.provers.calculus.programs.repair import FLOAT_ZOOM, Guess
 
 FAR = 2.0**18  # seen from close, anything larger is cut down to this
-SLOPPY = 1e-9
+SLOPPY = 1e-10
 BITS_PER_ROUND = 16  # at the least
 
 
@@ -39,12 +39,17 @@ class Optimum:
         )
 
     def is_sloppy(self) -> bool:
-        """Whether the solver has used its tolerances, which are far above the floats' rounding."""
-        return self.highs.violation() > SLOPPY
+        """Whether a point is off by far more than rounding, which HiGHS does not always report."""
+        for number, (side, point) in enumerate(zip(self.sides, self.points, strict=True)):
+            x = point.zoomed()
+            error = self._error(number, side.limits - side.matrix.times(x))
+            if error > SLOPPY * max(1, abs(x).max(initial=0)):
+                return True
+        return False
 
-    def refine(self, bits: int) -> None:
+    def refine(self, bits: int, rounds: int = 0) -> None:
         """Gleixner, Steffy and Wolter's iterative refinement: solve for the magnified errors."""
-        for _ in range(bits // BITS_PER_ROUND + 8):
+        for _ in range(rounds or bits // BITS_PER_ROUND + 8):
             slacks = [
                 side.slacks(point) for side, point in zip(self.sides, self.points, strict=True)
             ]

@@ -59,8 +59,9 @@ def stretched(side: Scaled, guess: Guess) -> Iterator[Fields]:
     x = guess.point.zoomed()
     totals, sizes = side.matrix.times(x), side.matrix.absolute().times(abs(x))
     error = ((totals - side.limits) / np.where(sizes, sizes, np.inf)).max(initial=0)
-    # A longer stretch than the point's own error calls for would cost the bound digits.
-    fewest = -math.frexp(min(max(16 * error, 2.0**-36), 2.0**-12))[1]
+    # A longer stretch than a solution file's own error calls for would cost the bound digits.
+    most = 2.0**-36 if guess.basis else min(max(16 * error, 2.0**-36), 2.0**-12)
+    fewest = -math.frexp(most)[1]
     for bits in range(FLOAT_ZOOM, fewest - 1, -2):
         for factor in (1 - 2.0**-bits, 1 + 2.0**-bits):
             if (factor * totals + sizes * 2.0**-48 <= side.limits).all():
