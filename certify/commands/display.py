@@ -51,6 +51,9 @@ def verdict_lines(verdicts: Verdicts, only_summary: bool = False) -> Iterator[st
         yield from [""] * bool(part.results)
     if any(result.is_in_coq for result in verdicts.results.values()):
         yield from (*wrapped(REPLAY_NAMED if by_coq else REPLAY_COQ), "")
+    for name, result in verdicts.results.items() if only_summary else ():
+        for remark in one_sided_remarks(result.replay):  # it changes what the claim says
+            yield from wrapped(f"{name}: {remark}")
     for text in by_coq:
         yield from wrapped(text)
     yield from wrapped(conclusion(verdicts)) if len(parts) > 1 else ()
