@@ -144,10 +144,9 @@ class Scope(FormulaReader):
 
     def _call(self, tree: Syntax, case: Case, values: list[Expr], around: Surroundings) -> Expr:
         args = dict(zip(case.parameters, values, strict=True))
-        clocks = [name for name, arg in args.items() if around.is_clock(arg)]
         given = zip(case.parameters, tree.args, strict=True)
         same = [name for name, argument in given if argument[:2] == ("name", name)]
-        inside, parameters = around.for_another_text().binding("parameter", args, clocks, same)
+        inside, parameters = around.calling(args, same)
         body = self._definition(tree.word, case.text, tree, inside)
         value = substitute(body, {local.label: args[local.name] for local in parameters})
         for arg in args.values():  # a function of an undefined argument is undefined
@@ -207,9 +206,14 @@ class Scope(FormulaReader):
         rule = self._definition(case.key, case.text, use, inside)
         for p in parameters:  # as in "V(T, 0)" beside "V(t, k)", where T is a number
             place = case.arguments.index(p.name)
-            is_shared = any(o is not case and o.arguments[place] == p.name for o in cases)
-            if p.name in self.definitions and p.label not in rule.variables and not is_shared:
-                fail(use, f"in {case.key}, {p.name} would be a parameter: write its number there")
+            others = {o.arguments[place] for o in cases if o is not case}
+            is_odd = any(isinstance(o, str) for o in others) or p.label not in rule.variables
+            has_a_meaning = self._defines(p.name) or bool(around.meanings(p.name))
+            if has_a_meaning and is_odd and p.name not in others:
+                fail(
+                    use,
+                    f"in {case.key}, {p.name} would be a parameter: write its number, or rename it",
+                )
         return substitute(rule, places)
 
     def _solution(self, tree: Syntax, time: Expr, around: Surroundings) -> Expr:
@@ -220,7 +224,7 @@ class Scope(FormulaReader):
             inside, states = outside.binding("coordinate", [coordinate])
         else:
             system = sorted(f for f, ode in self.odes.items() if "variable" not in ode)
-            inside, (local,) = outside.binding("clock", ["t"], clocks=["t"])
+            inside, (local,) = outside.binding("clock", ["t"])
             (inside, states), clock = inside.binding("state", system), local.label
         label = {function: state.label for function, state in zip(system, states, strict=True)}
 
@@ -244,8 +248,14 @@ class Scope(FormulaReader):
                     tree,
                     f"{name} cannot use the {local.name} of another equation: make them one system",
                 )
-            if local.name == "t" and coordinate and time.variables:
-                fail(tree, f"the slope of {name} has a `variable`, so its t would not be the time")
+            is_the_time = outside.source(local.value) == outside.source(time)
+            if is_the_time or (local.name == "t" and coordinate and time.variables):
+                hint = (
+                    "a slope with a `variable` has none" if coordinate else "in a slope that is t"
+                )
+                fail(
+                    tree, f"{local.name} would not be the time of {name}, but held constant: {hint}"
+                )
         if coordinate and not solution.variables:
             slope = substitute(slopes[name], {label[name]: variable(coordinate)})
             if all(part.op in _SEPARABLE or not part.variables for part in walk(worked_out(slope))):

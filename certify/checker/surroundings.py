@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from typing import NamedTuple
 
 from certify.checker.expression import Expr, variable
@@ -27,6 +27,7 @@ class Local(NamedTuple):
     group: int  # the same for those that are bound together, and greater further in
     is_clock: bool = False  # whether it is the time of a system, or a parameter that was given it
     is_passed_on: bool = False  # whether it is a parameter x that was given x
+    source: str = ""  # the variable, if any, that a parameter was given
 
     @property
     def label(self) -> str:
@@ -48,16 +49,25 @@ class Surroundings(NamedTuple):
     def of(variables: Iterable[str]) -> Surroundings:
         return Surroundings(tuple(Local(name, "variable", 0) for name in variables))
 
-    def binding(
-        self,
-        kind: str,
-        names: Iterable[str],
-        clocks: Container[str] = (),
-        same: Container[str] = (),
-    ) -> tuple[Surroundings, list[Local]]:
-        group = len(self.locals) + 1
-        new = [Local(name, kind, group, name in clocks, name in same) for name in names]
+    def binding(self, kind: str, names: Iterable[str]) -> tuple[Surroundings, list[Local]]:
+        new = [Local(name, kind, len(self.locals) + 1, kind == "clock") for name in names]
         return self._replace(locals=(*self.locals, *new)), new
+
+    def calling(
+        self, args: Mapping[str, Expr], passed_on: Container[str]
+    ) -> tuple[Surroundings, list[Local]]:
+        """For the text of a function that is given these arguments."""
+        group = len(self.locals) + 1
+        new = [
+            Local(name, "parameter", group, self.is_clock(arg), name in passed_on, self.source(arg))
+            for name, arg in args.items()
+        ]
+        return Surroundings((*self.locals, *new), len(self.locals)), new
+
+    def source(self, expr: Expr) -> str:
+        """The label of the variable that it is, through any parameters. Empty if it is none."""
+        found = self.used_by(expr) if expr.op == "variable" else []
+        return found[0].source or found[0].label if found else ""
 
     def for_another_text(self) -> Surroundings:
         return self._replace(own_from=len(self.locals))

@@ -118,6 +118,20 @@ def test_a_named_number_is_not_taken_for_a_parameter_in_silence():
         decided("V(0, 0) == 1", let={"T": "3", "V(T, 0)": "1", "V(t, k)": "V(t + 1, k)/2"})
 
 
+@pytest.mark.parametrize(("last", "keys"), [("0", {"for_all": {"T": "3..5"}}), ("T", {})])
+def test_a_horizon_is_not_taken_for_a_parameter_in_silence(last, keys):
+    let = {"V(T, 0)": last, "V(t, k)": "1 + V(t + 1, k)"} | ({} if keys else {"T": 3})
+    with pytest.raises(InputError, match="write its number"):
+        decided("V(0, 0) == 0", let=let, **keys)
+
+
+@pytest.mark.parametrize("value", ["y(x)", "Y(x)"])
+def test_an_equation_written_in_x_does_not_hold_x_constant(value):
+    with pytest.raises(InputError, match="x would not be the time"):
+        decided(f"{value} > 0.9", ode=system(y="x"), let={"Y(s)": "y(s)"}, for_all={"x": [1, 1]})
+    assert decided("y(1*x) > 0.9", ode=system(y="x"), for_all={"x": [1, 1]}).verdict == "proved"
+
+
 def test_a_separable_slope_does_not_pretend_to_see_the_time():
     ode = {"f": {"variable": "z", "slope": "t*z", "start": "1"}}
     with pytest.raises(InputError, match="would not be the time"):
