@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from certify.claims.shipped import shipped_claims
 from certify.graphs import TypeGraph, explicit, load_graph
-from certify.results.paper import shipped_claims
 from simulate.policies.graph_facts import Structure
 
 

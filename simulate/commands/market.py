@@ -48,8 +48,9 @@ LOG_POLICIES = f"learned, threshold, threshold:W, {POLICY_NAMES.replace(' optima
 STALE_AFTER = 2  # periods
 CHUNK = 2**16  # bytes of input that may share a flush
 PLAN_LINES = (
-    "A line is TIME,U,V[,WEIGHT[,BUSY]], or a JSON object with time, u, v and any of weight, busy "
-    "and id. Also: taken,TIME,U; free,TIME,U; and after a wrong clock, clock,TIME."
+    "A line is TIME,U,V[,WEIGHT[,BUSY]], or a JSON object with time, u, v and any\n"
+    "of weight, busy and id. Also: taken,TIME,U; free,TIME,U; and after a wrong\n"
+    "clock, clock,TIME."
 )
 
 

@@ -38,7 +38,7 @@ def test_an_interrupted_kernel_is_left_with_buffers_of_its_own(graph, name, monk
     finish, buffers = threading.Event(), []
 
     def stuck_the_first_time(*args):
-        buffers.append(args[-1])
+        buffers.append([arg for arg in args if not isinstance(arg, bool)][-1])
         if len(buffers) > 1:
             return kernel(*args)
         assert threading.current_thread() is not threading.main_thread()
