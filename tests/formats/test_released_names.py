@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from certify.support.aliases import ALIASES
+
 LINES = Path(__file__).with_name("released_names.txt").read_text(encoding="utf-8").splitlines()
 
 
@@ -20,3 +22,8 @@ def test_an_old_path_gives_the_very_module():
     assert import_module("certify").errors.InputError is import_module("certify").InputError
     with pytest.raises(ModuleNotFoundError):
         import_module("certify.never_released")
+
+
+@pytest.mark.parametrize("path", ALIASES)
+def test_every_old_path_imports(path):
+    assert import_module(path).__name__.startswith(("certify.", "simulate."))

@@ -35,7 +35,7 @@ def value_of(expr: Expr, point: Point) -> Interval:
         options = [side + offset for offset in offsets] if side.is_exact else [side]
         if any(_is_bounded(function, box | {label: option}) for option in options):
             return NOTHING
-        raise Undefined("a function with a derivative may be defined at one point only")
+        raise Undefined("its function is not shown to exist beside the point")
     wider = {
         label: _within(side + Interval(-step, step), reach).hull(side)
         for (label, side), reach in zip(here.items(), leaf.reaches, strict=True)
