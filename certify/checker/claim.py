@@ -155,7 +155,7 @@ def _ready_for_steps(written: Statement) -> Statement:
     if not any(count.variables for count in counts):  # else it may run over whole numbers
         ranging.update(written.growing)
     with step("statement"):
-        sides = [worked_out(side, ranging) for side in written.sides]
+        sides = [worked_out(side, ranging, written.growing) for side in written.sides]
     sides = [_tabulated(side, ranges) for side in sides]
     statement = written._replace(sides=sides, ranges=ranges, given=given, written=written)
     for part in statement.parts():

@@ -10,7 +10,7 @@ one of two promises, which `continuity` makes good where the rules of calculus d
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
 from certify.checker.continuity import Reach, beside, continuous, steady
@@ -47,7 +47,7 @@ def slope(expr: Expr, variable: str, reach: Reach = (None, None)) -> Expr:
     return _Differentiation(variable, True, reach).of(expr)
 
 
-def worked_out(expr: Expr, ranging: Container[str] = ()) -> Expr:
+def worked_out(expr: Expr, ranging: Container[str] = (), growing: tuple[str, ...] = ()) -> Expr:
     """With `diff` applied to each "derivative" node of a tree as written, and each limit settled.
 
     A function that exists at one point alone has no derivative. That needs no check at a variable
@@ -65,6 +65,8 @@ def worked_out(expr: Expr, ranging: Container[str] = ()) -> Expr:
             value = diff(function, name)
             is_ranging = point.op == "variable" and point.leaf in ranging
             is_ranging = is_ranging and point.leaf not in function.variables  # one function for all
+            if is_ranging and point.leaf not in growing:
+                is_ranging = _has_a_fixed_edge(function, name, growing)
             if (not is_ranging or part in inside_others) and _may_end_at_a_point(function, name):
                 value = provided(beside(function, name), value)
             new[part] = limited(substitute(value, {name: point}))
@@ -82,18 +84,29 @@ def _is_lazy(expr: Expr) -> bool:
     return bool(expr.bound) or expr.op == "entries"
 
 
+def _has_an_open_domain(part: Expr) -> bool:
+    if part.op == "^" and part.variables:
+        exponent = part.args[1]
+        is_negative = exponent.op == "-" and exponent.args[0] is ZERO
+        size = exponent.args[1] if is_negative else exponent
+        is_whole = size.op == "constant" and size.leaf.is_exact and size.leaf.lower.q == 1
+        base = part.args[0]
+        return is_whole or base.op == "exp" or (base.op == "constant" and base.leaf.lower > 0)
+    return part.op in _OPEN or not part.variables
+
+
+def _has_a_fixed_edge(function: Expr, name: str, growing: Iterable[str]) -> bool:
+    """Under a limit, a function need only exist from an n on that depends on the point. That shows
+    it to exist beside the point if its domain is open but for fractional powers free of n."""
+    closed = (p for p in walk(function) if p.variables and not _has_an_open_domain(p))
+    return function.variables.isdisjoint(growing) or all(
+        name not in part.variables or (part.op == "^" and part.variables.isdisjoint(growing))
+        for part in closed
+    )
+
+
 def _may_end_at_a_point(expr: Expr, name: str) -> bool:
     """False only if its derivative is sure to be defined at inner points of its domain alone."""
-
-    def has_an_open_domain(part: Expr) -> bool:
-        if part.op == "^" and part.variables:
-            exponent = part.args[1]
-            is_negative = exponent.op == "-" and exponent.args[0] is ZERO
-            size = exponent.args[1] if is_negative else exponent
-            is_whole = size.op == "constant" and size.leaf.is_exact and size.leaf.lower.q == 1
-            base = part.args[0]
-            return is_whole or base.op == "exp" or (base.op == "constant" and base.leaf.lower > 0)
-        return part.op in _OPEN or not part.variables
 
     def differentiated(part: Expr) -> tuple[Expr, ...]:
         if name not in part.variables:
@@ -101,7 +114,7 @@ def _may_end_at_a_point(expr: Expr, name: str) -> bool:
         return part.args[1:] if part.op == "provided" or part.bound else part.args
 
     for part in walk(expr, differentiated):
-        if name not in part.variables or has_an_open_domain(part):
+        if name not in part.variables or _has_an_open_domain(part):
             others = part.args[:1] if part.op == "provided" else ()
         elif part.op == "^":  # its derivative may need a positive base
             exponent = part.args[1]
@@ -114,7 +127,7 @@ def _may_end_at_a_point(expr: Expr, name: str) -> bool:
         else:
             return True
         is_free = name in part.variables
-        if is_free and not all(has_an_open_domain(p) for other in others for p in walk(other)):
+        if is_free and not all(_has_an_open_domain(p) for other in others for p in walk(other)):
             return True
     return False
 

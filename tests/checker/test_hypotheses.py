@@ -110,6 +110,14 @@ def test_a_function_that_moves_with_its_point_gets_no_room_from_it(point):
         replayed(f"g({point}) > 0", ["algebra"], let=let, for_all=UNIT, precision=16)
 
 
+def test_a_range_gives_no_room_where_a_limit_moves_the_edge_of_a_domain():
+    claim = {"for_all": UNIT, "symbolic": {"n": "infinity"}}
+    statement = "diff((x^2*(n*x^2 - 1))^(3/2), x)/n^2 + 0*floor(-x) >= 0"  # 0 is isolated
+    with pytest.raises(Rejected):
+        replayed(statement, ["floor 1", *["limit 4", "algebra"] * 2], **claim)
+    replayed("diff(x^(3/2)*n/(n + 1), x) >= 0", ["limit 4", "algebra"], **claim)
+
+
 def test_a_closed_form_needs_absolute_convergence():
     statement = "integral(a*(2*cos(x^2) - sin(x^2)/x^2), x, 1, inf) >= -a*sin(1)"
     with pytest.raises(Rejected, match="absolutely"):
