@@ -15,7 +15,7 @@ INDENT = 11
 
 
 def add_commands(program: Program) -> None:
-    summary = "check the proof of the competitive ratios with Coq, in a minute or two"
+    summary = "check the proof of the competitive ratios with Coq, in a few minutes"
     parser = program.command("formal", _formal, summary, "formal")
     parser.add_argument(
         "folder", metavar="FOLDER", nargs="?", help="your own copy of the proof (default: ours)"
